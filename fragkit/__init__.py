@@ -1,0 +1,71 @@
+"""fragkit: seismic fragility analysis, from ground motion to annual risk. SI units inside."""
+
+from fragkit import cases
+from fragkit.analysis.analyze import analyze
+from fragkit.analysis.demands import Demands
+from fragkit.errors import FragkitWarning, InputError
+from fragkit.files.records import read_records
+from fragkit.fragility.cloud import fit_cloud
+from fragkit.fragility.collapse import CollapseMixture
+from fragkit.fragility.curves import Curve, Lognormal, Tabulated
+from fragkit.fragility.goodness import goodness_of_fit
+from fragkit.fragility.ida import fit_ida
+from fragkit.fragility.model import FragilityModel
+from fragkit.fragility.outcomes import fit_binary, fit_damage_states, fit_stripes
+from fragkit.fragility.regression import compare_measures, fit_demand
+from fragkit.motions.as00 import Scenario
+from fragkit.motions.intensity import intensity
+from fragkit.motions.recorded import far_field
+from fragkit.motions.records import Record, Suite
+from fragkit.motions.spectra import spectrum
+from fragkit.motions.stochastic import boore
+from fragkit.risk.convolution import convolve
+from fragkit.risk.hazard import Hazard
+from fragkit.risk.loss import damage_rates, expected_annual_loss
+from fragkit.structures.bilinear import Bilinear
+from fragkit.structures.bouc_wen import BoucWen
+from fragkit.structures.coulomb import Coulomb
+from fragkit.structures.linear import Linear
+from fragkit.structures.newmark import newmark
+from fragkit.units import G
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Bilinear",
+    "BoucWen",
+    "CollapseMixture",
+    "Coulomb",
+    "Curve",
+    "Demands",
+    "FragilityModel",
+    "FragkitWarning",
+    "G",
+    "Hazard",
+    "InputError",
+    "Linear",
+    "Lognormal",
+    "Record",
+    "Scenario",
+    "Suite",
+    "Tabulated",
+    "analyze",
+    "boore",
+    "cases",
+    "compare_measures",
+    "convolve",
+    "damage_rates",
+    "expected_annual_loss",
+    "far_field",
+    "fit_binary",
+    "fit_cloud",
+    "fit_damage_states",
+    "fit_demand",
+    "fit_ida",
+    "fit_stripes",
+    "goodness_of_fit",
+    "intensity",
+    "newmark",
+    "read_records",
+    "spectrum",
+]

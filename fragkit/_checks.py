@@ -1,0 +1,136 @@
+"""Turn arguments into clean numbers and arrays, or say which entry is wrong."""
+
+import difflib
+import math
+import numbers
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from fragkit.errors import InputError
+
+Floats = NDArray[np.floating[Any]]
+Integers = NDArray[np.integer[Any]]
+Flags = NDArray[np.bool_]
+
+
+def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
+    """A finite number from `low` to `high`, both included."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
+        raise InputError(f"{name} must be a finite number, not {value!r}")
+    if not low <= float(value) <= high:
+        limits = f"at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
+        raise InputError(f"{name} must be {limits}, not {value:g}")
+    return float(value)
+
+
+def positive(name: str, value: Any) -> float:
+    if number(name, value) <= 0:
+        raise InputError(f"{name} must be above 0, not {value:g}")
+    return float(value)
+
+
+def fraction(name: str, value: Any) -> float:
+    """A number strictly between 0 and 1."""
+    if not 0 < number(name, value) < 1:
+        raise InputError(f"{name} must lie between 0 and 1 (0.9 for 90%), not {value:g}")
+    return float(value)
+
+
+def damping_ratio(value: Any) -> float:
+    if not 0 <= number("damping", value) < 1:
+        raise InputError(f"damping must be a ratio from 0 to below 1 (0.05 for 5%), not {value:g}")
+    return float(value)
+
+
+def whole(name: str, value: Any, low: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < low:
+        raise InputError(f"{name} must be a whole number of at least {low}, not {value!r}")
+    return int(value)
+
+
+def floats(name: str, values: ArrayLike) -> Floats:
+    """A new float array of the same shape."""
+    try:
+        return np.array(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must hold numbers only: {error}") from None
+
+
+def vector(name: str, values: ArrayLike, *, finite: bool = True) -> Floats:
+    """A new 1-D array. A scalar, a single row and a single column all count as one."""
+    array = floats(name, values)
+    if array.size == 0:
+        raise InputError(f"{name} is empty")
+    if array.size != max(array.shape, default=1):
+        raise InputError(f"{name} must be one row or one column, not of shape {array.shape}")
+    array = array.ravel()
+    if finite:
+        require(np.isfinite(array), name, array, "be finite")
+    return array
+
+
+def positives(name: str, values: ArrayLike) -> Floats:
+    array = vector(name, values)
+    require(array > 0, name, array, "be above 0")
+    return array
+
+
+def probabilities(name: str, values: ArrayLike) -> Floats:
+    array = vector(name, values)
+    require((array >= 0) & (array <= 1), name, array, "be from 0 to 1")
+    return array
+
+
+def counts(name: str, values: ArrayLike) -> Floats:
+    array = vector(name, values)
+    require((array >= 0) & (array == np.round(array)), name, array, "be a whole number, 0 or more")
+    return array
+
+
+def flags(name: str, values: ArrayLike) -> Flags:
+    array = vector(name, values)
+    require((array == 0) | (array == 1), name, array, "be true or false (1 or 0)")
+    return array == 1
+
+
+def require(holds: Flags, name: str, values: Floats, rule: str) -> None:
+    """Name the first entry of `values` that breaks `rule`."""
+    if not holds.all():
+        entry = int(np.argmin(holds))
+        raise InputError(f"{name}[{entry}] is {values.flat[entry]:g}, but must {rule}")
+
+
+def same_length(**arrays: Any) -> None:
+    if len({len(array) for array in arrays.values()}) > 1:
+        lengths = ", ".join(f"{name} has {len(array)}" for name, array in arrays.items())
+        raise InputError(f"lengths differ: {lengths} entries")
+
+
+def ascending(name: str, values: Floats) -> Integers:
+    """The order that sorts `values`, none of which may repeat."""
+    order = np.argsort(values)
+    repeats = values[order][1:][np.diff(values[order]) == 0]
+    if repeats.size:
+        raise InputError(f"{name} holds {repeats[0]:g} more than once")
+    return order
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
+    """The error for a name that is not among `known`, with the nearest one if any is near."""
+    known = list(known)
+    nearest = difflib.get_close_matches(str(name), known, n=1)
+    advice = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(known)}"
+    return InputError(f"unknown {kind} {name!r}; {advice if known else 'there are none'}")
+
+
+def store(instance: object, **fields: Any) -> None:
+    """Set checked fields on a frozen dataclass, and freeze the arrays among them."""
+    for name, value in fields.items():
+        if isinstance(value, np.ndarray):
+            value.flags.writeable = False
+        object.__setattr__(instance, name, value)

@@ -1,0 +1,28 @@
+"""Results show themselves in a notebook as a small table."""
+
+from html import escape
+
+
+class Summarized:
+    """A result that lists its main facts in `_summary`."""
+
+    def _summary(self) -> dict[str, object]:
+        raise NotImplementedError
+
+    def _repr_html_(self) -> str:
+        rows = "".join(
+            f"<tr><th>{escape(label)}</th><td>{escape(_text(value))}</td></tr>"
+            for label, value in self._summary().items()
+        )
+        # The two classes keep a dollar sign in a user's text from being typeset as math.
+        return f'<table class="tex2jax_ignore mathjax_ignore">{rows}</table>'
+
+    def __repr__(self) -> str:
+        facts = ", ".join(f"{label}: {_text(value)}" for label, value in self._summary().items())
+        return f"<{type(self).__name__} {facts}>"
+
+
+def _text(value: object) -> str:
+    if value is None:
+        return "not given"
+    return f"{value:.4g}" if isinstance(value, float) else str(value)

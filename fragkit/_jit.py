@@ -1,0 +1,38 @@
+"""How fragkit compiles its inner loops with numba."""
+
+import inspect
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.extending import is_jitted
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Fused multiply-add is the only liberty taken: full fastmath would assume that no run diverges.
+_OPTIONS: dict[str, Any] = {"fastmath": {"contract"}, "error_model": "numpy", "nogil": True}
+
+
+def inlined(function: Function) -> Function:
+    """Compile a step into each loop that calls it, so that the loop can be vectorized."""
+    return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
+
+
+def template(function: Function) -> Function:
+    """Paste a loop that takes a step into its caller, where the step is known and can be cached."""
+    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
+
+
+def kernel(function: Function) -> Function:
+    """Compile a loop that Python calls. It releases the GIL and is cached on disk."""
+    # numba's cache watches the kernel's own file only; its name must cover the inlined steps too.
+    steps = [value.py_func for value in function.__globals__.values() if is_jitted(value)]
+    sources = sorted({inspect.getfile(step) for step in steps})
+    checksum = zlib.crc32(b"".join(Path(source).read_bytes() for source in sources))
+    function.__qualname__ += f"_{checksum:08x}"
+    try:
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    except RuntimeError:  # No folder can be written, so compile afresh in each process.
+        return cast(Function, numba.njit(**_OPTIONS)(function))

@@ -1,0 +1,1 @@
+"""Running a structure through a suite, and the table of runs that results."""

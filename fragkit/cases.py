@@ -1,0 +1,95 @@
+"""The structures of the source papers, and the example inputs of the course."""
+
+import tomllib
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fragkit import _checks as checks
+from fragkit._bundle import DATA
+from fragkit.motions.recorded import far_field, has_far_field
+from fragkit.motions.records import Suite
+from fragkit.motions.stochastic import boore
+from fragkit.risk.hazard import Hazard
+from fragkit.structures.bouc_wen import BoucWen
+from fragkit.structures.coulomb import Coulomb
+from fragkit.structures.linear import Linear
+
+__all__ = [
+    "bouc_wen",
+    "coulomb",
+    "example_hazard",
+    "example_motions",
+    "limits",
+    "scattered_motions",
+    "viaduct_pier",
+]
+
+
+def viaduct_pier() -> Linear:
+    """The 20 m pier of Capdevielle's lecture: linear, 1.7 Hz, 5% damping."""
+    case = _cases()["viaduct_pier"]
+    return Linear(1 / case["frequency"], case["damping"])
+
+
+def bouc_wen() -> BoucWen:
+    """The Bouc-Wen oscillator of Dang, Le and Ray: 5.9 rad/s, 2% damping, yielding near 1 cm."""
+    case = _cases()["bouc_wen"]
+    return BoucWen(2 * np.pi / case["omega"], case["damping"], **case["law"])
+
+
+def coulomb() -> Coulomb:
+    """The friction oscillator of Dang, Le and Ray: 5.9 rad/s, with a coefficient of 0.01."""
+    case = _cases()["coulomb"]
+    return Coulomb(2 * np.pi / case["omega"], case["friction"])
+
+
+def limits(case: str) -> list[float]:
+    """The limits that a case's source sets on its demand, ascending; displacements are in m."""
+    if case not in _cases():
+        raise checks.unknown("case", case, _cases())
+    return list(_cases()[case]["limits"])
+
+
+def example_hazard(site: str) -> Hazard:
+    """An illustrative hazard curve in PGA [g], for a ``"moderate"`` or a ``"high"`` site.
+
+    Both are assumed. They describe no real place, and must not be used for design.
+    """
+    table = pd.read_csv(DATA / "illustrative_hazard.csv", comment="#", index_col=0)
+    if site not in table:
+        raise checks.unknown("site", site, table.columns)
+    return Hazard(table.index.to_numpy(), table[site].to_numpy(), table.index.name)
+
+
+def scattered_motions(count: int, *, seed: int) -> Suite:
+    """Simulated records from scattered earthquakes, whose intensities spread enough for a cloud.
+
+    Assumed: magnitude uniform from 6 to 7.8, and distance log-uniform from 3 to 40 km.
+    """
+    count, seed = checks.whole("count", count, 1), checks.whole("seed", seed, 0)
+    draws = np.random.default_rng(seed).random((count, 2))
+    return boore(6 + 1.8 * draws[:, 0], 3 * (40 / 3) ** draws[:, 1], count, seed=seed)
+
+
+def example_motions(*, seed: int) -> tuple[Suite, str]:
+    """The recorded far-field suite or, without the `records` extra, 44 simulated motions.
+
+    The second result is a sentence that says which.
+    """
+    if has_far_field():
+        return (
+            far_field(),
+            "The motions are the 44 recorded components of the FEMA P695 far-field set.",
+        )
+    return scattered_motions(44, seed=seed), (
+        "The motions are 44 simulated records, because the 'records' extra with the recorded "
+        "far-field set is not installed. They vary less than real ones do."
+    )
+
+
+@cache
+def _cases() -> dict[str, Any]:
+    return tomllib.loads((DATA / "cases.toml").read_text(encoding="utf-8"))

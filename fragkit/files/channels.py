@@ -1,0 +1,58 @@
+"""From the numbers in a file to a record: its unit, its time step and its limits."""
+
+import math
+import re
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fragkit.files.text import Text
+from fragkit.motions.records import Record
+from fragkit.units import conversion, si_unit, standard_unit
+
+MOST_SAMPLES = 5_000_000
+
+_UNIT = re.compile(
+    r"(?<![\w/.])(?:(?:mm|cm|m|in|ft) ?/ ?s(?:ec)?(?: ?/ ?s(?:ec)?|(?:\^|\*\*)? ?[2²])|gals?)\b"
+    # A lone g is a unit only where it is set off as one.
+    r"|(?:(?<=[(\[])|(?<=\bin )|(?<=\bunits of )|(?<=unit: )|(?<=units: ))%?g(?=[)\].,;]|\s*$)",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Channel:
+    """One series as a file gives it. The unit and the step are None where it does not say."""
+
+    name: str
+    values: ArrayLike
+    unit: str | None
+    dt: float | None
+
+    def record(self, text: Text, unit: str | None, dt: float | None) -> Record:
+        """`unit` and `dt` are the user's. They fill gaps, and must not contradict the file."""
+        if np.size(self.values) < 2:
+            raise text.error("a record needs at least 2 samples")
+        if np.size(self.values) > MOST_SAMPLES:
+            raise text.error(f"a record may hold {MOST_SAMPLES:,} samples at most")
+        if unit and self.unit and standard_unit(unit) != standard_unit(self.unit):
+            raise text.error(f"the file is in {self.unit}, not {unit}; leave out unit=")
+        if dt and self.dt and not math.isclose(dt, self.dt, rel_tol=1e-3):
+            raise text.error(f"the file's time step is {self.dt:g} s, not {dt:g}; leave out dt=")
+        unit, dt = self.unit or unit, dt if self.dt is None else self.dt
+        if unit is None or dt is None:
+            needs = {"the unit (unit='g', 'gal' or 'm/s2')": unit, "the time step (dt= in s)": dt}
+            missing = " or ".join(need for need, value in needs.items() if value is None)
+            raise text.error(f"the file does not give {missing}; pass what is missing")
+        if si_unit(unit) != "m/s2":
+            raise text.error(f"{unit} is not a unit of acceleration")
+        acceleration = np.multiply(self.values, conversion(unit, "m/s2"))
+        if not (0 < dt < math.inf and np.isfinite(acceleration).all()):
+            raise text.error(f"the time step, {dt:g} s, must be above 0, and every value finite")
+        return Record(acceleration, dt, self.name)
+
+
+def acceleration_units(words: str) -> set[str]:
+    """The units of acceleration that a title or a heading mentions."""
+    return {standard_unit(match[0]) for match in _UNIT.finditer(words)}

@@ -1,0 +1,69 @@
+"""One decoder for every text file, however it was saved."""
+
+import codecs
+import re
+from dataclasses import dataclass
+
+from charset_normalizer import from_bytes
+
+from fragkit.errors import InputError
+
+NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eEdD][-+]?\d+)?"
+"""A number as a Fortran program may write it."""
+
+_NUMBER = re.compile(NUMBER)
+_TOUCHING = re.compile(r"(?<=\d)(?=[-+]\d*\.\d)")
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+@dataclass(frozen=True)
+class Text:
+    """The lines of a file, with its name for errors."""
+
+    name: str
+    lines: list[str]
+
+    def error(self, cause: str, index: int | None = None) -> InputError:
+        """An error in this file, at the line with that index if one is given."""
+        return InputError(f"{self.name}{'' if index is None else f', line {index + 1}'}: {cause}")
+
+
+def decode(name: str, data: bytes) -> Text:
+    """UTF-8, UTF-16 or a Windows code page, with any line ending."""
+    text = _characters(data)
+    if text is None or "\0" in text:
+        raise InputError(f"{name}: this is not a text file; save it as CSV or plain text")
+    text = text.rstrip("\x1a\r\n").replace("\ufeff", "").replace("\u2212", "-").replace("\xa0", " ")
+    return Text(name, [line.strip(" ") for line in re.split(r"\r{0,2}\n|\r", text)])
+
+
+def _characters(data: bytes) -> str | None:
+    encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)]
+    # Numbers in UTF-16 with no mark show as a zero in every other byte.
+    for encoding, high_bytes in (("utf-16-le", data[1:400:2]), ("utf-16-be", data[0:400:2])):
+        if high_bytes.count(0) > len(high_bytes) / 2:
+            encodings.append(encoding)
+    # Numbers and units read the same in all Windows code pages, so the usual one goes first.
+    for encoding in encodings[:1] or ["utf-8", "cp1252"]:
+        try:
+            return data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+    guess = from_bytes(data).best()
+    return None if guess is None else str(guess)
+
+
+def to_number(word: str) -> float | None:
+    """The value of a word that is one number, with a decimal point or a decimal comma."""
+    word = word.replace(",", ".")
+    return float(word.lower().replace("d", "e")) if _NUMBER.fullmatch(word) else None
+
+
+def fixed_width_words(line: str) -> list[str]:
+    """The words of a line, even where a minus sign has taken the space between two numbers."""
+    return _TOUCHING.sub(" ", line).split()

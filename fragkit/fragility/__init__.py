@@ -1,0 +1,1 @@
+"""Fragility curves, their fits and their uncertainty."""

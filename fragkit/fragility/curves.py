@@ -1,0 +1,178 @@
+"""Fragility curves: the probability of failure as a function of intensity."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr, ndtri
+
+from fragkit import _checks as checks
+from fragkit._checks import Floats
+from fragkit._display import Summarized
+from fragkit.errors import InputError
+from fragkit.units import measure_of, relabel
+
+if TYPE_CHECKING:
+    from fragkit.fragility.evidence import Evidence
+
+
+class Curve(Summarized, ABC):
+    """What every fragility curve can do. Intensities are in the unit of its `measure`."""
+
+    measure: str | None
+    _evidence: Evidence | None = None  # The data behind a fitted curve.
+
+    def __call__(self, im: ArrayLike) -> Any:
+        """The probability of failure at each intensity: a number, or an array of im's shape."""
+        values = checks.floats("im", im)
+        checks.require(values >= 0, "im", values, "be 0 or more")
+        with np.errstate(divide="ignore"):
+            probability = self._probability(values)
+        return float(probability) if values.ndim == 0 else probability
+
+    def to(self, unit: str) -> Self:
+        """The same curve, with its intensities in another unit, such as ``"g"``."""
+        measure, factor = relabel(self.measure, unit)
+        curve = replace(self, **self._scaled_fields(factor), measure=measure)  # type: ignore[type-var]
+        checks.store(curve, _evidence=self._evidence and self._evidence.scaled(factor, measure))
+        return curve
+
+    def band(self, im: ArrayLike, level: float = 0.9, seed: int = 0) -> tuple[Any, Any]:
+        """The lower and upper confidence limits on the probability, at each intensity.
+
+        Only a fitted curve has a band. See `interval` for the method.
+        """
+        return self.interval(lambda curve: curve(im), level, seed)
+
+    def interval(
+        self, statistic: Callable[[Any], ArrayLike], level: float = 0.9, seed: int = 0
+    ) -> tuple[Any, Any]:
+        """The confidence limits on any function of the curve, such as ``lambda c: c.median``.
+
+        They come from 1,000 bootstrap resamples, of whole records where the fit was given
+        ``groups``. If over 1% of the resamples have no fit, the profile likelihood is used.
+        """
+        level, seed = checks.fraction("level", level), checks.whole("seed", seed, 0)
+        return self._fitted_to().interval(statistic, level, seed)
+
+    def _fitted_to(self) -> Evidence:
+        if self._evidence is None:
+            raise InputError("this curve was not fitted to data; use one from a fit_ function")
+        return self._evidence
+
+    def _support(self) -> tuple[float, float]:
+        """The intensities between which the curve is known."""
+        return 0.0, np.inf
+
+    @abstractmethod
+    def _probability(self, im: Floats) -> Floats: ...
+
+    @abstractmethod
+    def _scaled_fields(self, factor: float) -> dict[str, Any]:
+        """The fields that change when intensities are multiplied by `factor`."""
+
+
+@dataclass(frozen=True)
+class Lognormal(Curve):
+    """P(im) = Phi(ln(im / median) / beta), Eq. 2 of Dang, Le and Ray.
+
+    Parameters
+    ----------
+    median
+        The intensity at which P is one half, in the measure's unit.
+    beta
+        The standard deviation of the logarithm of capacity.
+    measure
+        A name and a unit, such as ``"PGA [g]"``.
+    """
+
+    median: float
+    beta: float
+    measure: str | None = None
+
+    def __post_init__(self) -> None:
+        median, beta = checks.positive("median", self.median), checks.positive("beta", self.beta)
+        checks.store(self, median=median, beta=beta, measure=measure_of(None, self.measure))
+
+    def quantile(self, probability: float) -> float:
+        """The intensity at which the curve reaches `probability`."""
+        probability = checks.fraction("probability", probability)
+        return float(self.median * np.exp(self.beta * ndtri(probability)))
+
+    def _probability(self, im: Floats) -> Floats:
+        return ndtr((np.log(im) - np.log(self.median)) / self.beta)
+
+    def _scaled_fields(self, factor: float) -> dict[str, Any]:
+        return {"median": self.median * factor}
+
+    def _summary(self) -> dict[str, object]:
+        return {"measure": self.measure, "median": self.median, "beta": self.beta}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Tabulated(Curve):
+    """A curve of any shape, linear between its points.
+
+    It is 0 below its first intensity, and keeps its last value above its last. `convolve` warns
+    when either guess matters.
+
+    Parameters
+    ----------
+    im, probability
+        The points, in any order. `im` is in the measure's unit.
+    measure
+        A name and a unit, such as ``"PGA [g]"``. By default, the name of the series `im`.
+    """
+
+    im: Floats
+    probability: Floats
+    measure: str | None = None
+
+    def __post_init__(self) -> None:
+        measure, im = measure_of(self.im, self.measure), checks.vector("im", self.im)
+        checks.require(im >= 0, "im", im, "be 0 or more")
+        probability = checks.probabilities("probability", self.probability)
+        checks.same_length(im=im, probability=probability)
+        if len(im) < 2:
+            raise InputError("a tabulated curve needs at least 2 points")
+        order = checks.ascending("im", im)
+        checks.store(self, im=im[order], probability=probability[order], measure=measure)
+
+    @property
+    def median(self) -> float:
+        """The intensity at which the curve first reaches one half."""
+        return self.quantile(0.5)
+
+    def quantile(self, probability: float) -> float:
+        """The intensity at which the curve first reaches `probability`."""
+        probability = checks.fraction("probability", probability)
+        if not self.probability[0] <= probability <= self.probability.max():
+            raise InputError(
+                f"the curve never passes {probability:g}: it starts at {self.probability[0]:g} "
+                f"and rises to {self.probability.max():g}"
+            )
+        above = int(np.argmax(self.probability >= probability))
+        pair = slice(max(above - 1, 0), above + 1)
+        return float(np.interp(probability, self.probability[pair], self.im[pair]))
+
+    def _probability(self, im: Floats) -> Floats:
+        return np.interp(im, self.im, self.probability, left=0.0)
+
+    def _scaled_fields(self, factor: float) -> dict[str, Any]:
+        return {"im": self.im * factor}
+
+    def _support(self) -> tuple[float, float]:
+        return float(self.im[0]), float(self.im[-1])
+
+    def _summary(self) -> dict[str, object]:
+        return {
+            "measure": self.measure,
+            "points": len(self.im),
+            "intensity": f"{self.im[0]:.4g} to {self.im[-1]:.4g}",
+            "probability": f"{self.probability[0]:.4g} to {self.probability[-1]:.4g}",
+        }

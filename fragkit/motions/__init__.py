@@ -1,0 +1,1 @@
+"""Ground motions: records, suites, spectra, intensity measures and simulation."""

@@ -1,0 +1,109 @@
+"""Intensity measures: one number for the strength of a record."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.integrate import cumulative_trapezoid
+
+from fragkit import _checks as checks
+from fragkit._checks import Floats
+from fragkit.errors import InputError
+from fragkit.motions.records import Packed, Record, as_suite
+from fragkit.motions.spectra import spectrum
+from fragkit.units import SEISMIC_UNITS, G, Measure, find_measure, split_name, standard_name
+
+
+def intensity(records: Record | Iterable[Record], im: str = "PGA") -> float | pd.Series:
+    """An intensity measure in SI: a number for a record, or for a suite a series named for it.
+
+    - ``"PGA"``, m/s², and ``"PGV"``, m/s: peak ground acceleration and velocity.
+    - ``"SA(T)"``, m/s²: the 5%-damped pseudo-acceleration at the period T, s.
+    - ``"AvgSA(T1, T2)"``, m/s²: the geometric mean of SA at 10 periods evenly spaced from T1 to
+      T2. ``"AvgSA(T)"`` goes from 0.2 T to 3 T.
+    - ``"Arias"``, m/s: pi / (2 g) times the integral of a².
+    - ``"CAV"``, m/s: cumulative absolute velocity, the integral of |a|.
+    - ``"D5-95"`` and ``"D5-75"``, s: significant duration, from 5% to 95% or 75% of Arias.
+    """
+    measure = parse_intensity(im)
+    if isinstance(records, Record):
+        return measure.of(records)
+    return pd.Series([measure.of(record) for record in as_suite(records)], name=measure.label)
+
+
+def _average_sa(record: Record, first: float, last: float | None = None) -> float:
+    periods = (
+        np.linspace(0.2 * first, 3 * first, 10) if last is None else np.linspace(first, last, 10)
+    )
+    return float(np.prod(spectrum(record, periods).psa ** (1 / len(periods))))
+
+
+def _arias_history(record: Record) -> Floats:
+    return np.pi / (2 * G) * cumulative_trapezoid(record.acceleration**2, dx=record.dt, initial=0)
+
+
+def _significant_duration(record: Record, end: float) -> float:
+    arias = _arias_history(record)
+    return float(np.ptp(np.interp([0.05 * arias[-1], end * arias[-1]], arias, record.time)))
+
+
+class _Definition(NamedTuple):
+    compute: Callable[..., float]
+    power: int = 1  # Scaling a record by s scales the measure by s to this power.
+    period_counts: tuple[int, ...] = (0,)
+
+
+_DEFINITIONS = {
+    "PGA": _Definition(lambda record: record.pga),
+    "PGV": _Definition(lambda record: np.abs(record.velocity).max()),
+    "SA": _Definition(lambda record, period: spectrum(record, period).psa[0], period_counts=(1,)),
+    "AvgSA": _Definition(_average_sa, period_counts=(1, 2)),
+    "Arias": _Definition(lambda record: _arias_history(record)[-1], power=2),
+    "CAV": _Definition(lambda record: np.trapezoid(np.abs(record.acceleration), dx=record.dt)),
+    "D5-95": _Definition(lambda record: _significant_duration(record, 0.95), power=0),
+    "D5-75": _Definition(lambda record: _significant_duration(record, 0.75), power=0),
+}
+
+
+@dataclass(frozen=True)
+class IntensityMeasure:
+    """A checked measure that can be computed from a record."""
+
+    kind: str
+    periods: tuple[float, ...]
+    label: str
+
+    @property
+    def power(self) -> int:
+        return _DEFINITIONS[self.kind].power
+
+    def of(self, record: Record) -> float:
+        return float(_DEFINITIONS[self.kind].compute(record, *self.periods))
+
+    def of_each(self, records: Packed) -> Floats:
+        if self.kind == "PGA":  # Known already, and looking again would cost more than a run.
+            return records.pga
+        return np.array([self.of(records.record(row)) for row in range(len(records.start))])
+
+
+def parse_intensity(im: str) -> IntensityMeasure:
+    if not isinstance(im, str):
+        raise InputError(f"im must name a measure, such as 'PGA' or 'SA(0.5)', not {im!r}")
+    labeled = find_measure(im)
+    name = labeled.name if labeled else im
+    kind, periods = split_name(name)
+    if kind not in _DEFINITIONS:
+        raise checks.unknown("intensity measure", name, _DEFINITIONS)
+    counts = _DEFINITIONS[kind].period_counts
+    if len(periods) not in counts or not all(0 < period < np.inf for period in periods):
+        form = kind if counts == (0,) else f"{kind}(0.5), with the period in seconds"
+        raise InputError(f"cannot read the intensity measure {im!r}; write it as {form}")
+    measure = Measure(standard_name(name), SEISMIC_UNITS[kind])
+    if labeled and labeled.unit != measure.unit:
+        raise InputError(
+            f"intensities and levels are computed in SI, so write {measure.name!r} for {im!r}; "
+            f"a fitted curve converts with .to({labeled.unit!r})"
+        )
+    return IntensityMeasure(kind, periods, str(measure))

@@ -1,0 +1,51 @@
+"""How finely to cut a record's time step, so that a peak response can be trusted."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from fragkit._checks import Floats, Integers
+from fragkit.errors import InputError
+
+PEAK_TOLERANCE = 0.005  # The share of a peak that may hide between two steps.
+_MOST_SUBSTEPS = 1024
+
+
+def step_for_peak(omega: Floats | float, peak: Floats, pga: Floats | float) -> Floats:
+    """The longest step, s, that cannot miss a peak by more than the tolerance.
+
+    Half a step from its peak, u has fallen by u'' h²/8, and u'' is at most omega² u + PGA there.
+    """
+    curvature = omega**2 + pga / np.maximum(peak, 1e-100)
+    return np.sqrt(8 * PEAK_TOLERANCE / curvature)
+
+
+def first_step(omega: Floats | float) -> Floats | float:
+    """The step to try before the peak is known: a 44th of the period, enough if SA >= PGA."""
+    return np.sqrt(4 * PEAK_TOLERANCE) / omega
+
+
+def refine(run: Callable[[Integers, int], Floats], dt: Floats, first: Floats | float) -> None:
+    """Do each run, and do it again with more substeps until its own result asks for no more.
+
+    ``run(group, substeps)`` does the runs numbered in `group`, keeps their results, and returns
+    the longest step that each result allows. No run's count depends on any other run.
+    """
+    if np.any(dt / _MOST_SUBSTEPS > first):
+        raise InputError(
+            f"the period is too short to follow on a record whose time step is {dt.max():g} s; "
+            "check that both are in seconds"
+        )
+    used, needed = np.zeros(len(dt), dtype=np.int64), _substeps(dt, first)
+    while (pending := needed > used).any():
+        substeps = int(needed[pending].min())
+        group = np.flatnonzero(pending & (needed == substeps))
+        used[group] = substeps
+        # A result from far too long a step may ask for anything, so believe it only so far.
+        needed[group] = np.minimum(_substeps(dt[group], run(group, substeps)), 4 * substeps)
+
+
+def _substeps(dt: Floats, longest: Floats | float) -> Integers:
+    """A power of two, so that many runs share a count and can advance together."""
+    parts = np.clip(dt / np.maximum(longest, 1e-100), 1, _MOST_SUBSTEPS)
+    return np.exp2(np.ceil(np.log2(parts))).astype(np.int64)

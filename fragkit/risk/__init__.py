@@ -1,0 +1,1 @@
+"""Hazard curves, their convolution with fragility, and loss."""

@@ -1,0 +1,104 @@
+"""Hazard curves: how often each intensity is exceeded at a site."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fragkit import _checks as checks
+from fragkit._checks import Floats
+from fragkit._display import Summarized
+from fragkit.errors import InputError
+from fragkit.units import measure_of, relabel
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Hazard(Summarized):
+    """The annual rate H at which each intensity is exceeded, log-log between its points.
+
+    Parameters
+    ----------
+    im, annual_rate
+        The points, in any order; they are kept with `im` ascending. `im` is in the measure's unit
+        and the rate is per year. Levels whose rate is 0 are dropped.
+    measure
+        A name and a unit, such as ``"PGA [g]"``. By default, the name of the series `im`.
+    """
+
+    im: Floats
+    annual_rate: Floats
+    measure: str | None = None
+
+    def __post_init__(self) -> None:
+        measure, im = measure_of(self.im, self.measure), checks.positives("im", self.im)
+        rate = checks.vector("annual_rate", self.annual_rate)
+        checks.require(rate >= 0, "annual_rate", rate, "be 0 or more")
+        checks.same_length(im=im, annual_rate=rate)
+        im, rate = _falling(im, rate)
+        if not rate.any():
+            raise InputError("the hazard is all zeros: no level is ever exceeded")
+        if np.count_nonzero(rate) < 2:
+            raise InputError("a hazard curve needs 2 or more levels whose rate is above 0")
+        checks.store(self, im=im[rate > 0], annual_rate=rate[rate > 0], measure=measure)
+
+    @classmethod
+    def from_probability(
+        cls, im: ArrayLike, probability: ArrayLike, years: float, measure: str | None = None
+    ) -> Hazard:
+        """From probabilities of exceedance in `years`, by the Poisson rate -ln(1 - p) / years.
+
+        Levels whose probability is exactly 1 have no finite rate, and are dropped.
+        """
+        measure, levels = measure_of(im, measure), checks.positives("im", im)
+        p, years = checks.probabilities("probability", probability), checks.positive("years", years)
+        checks.same_length(im=levels, probability=p)
+        levels, p = _falling(levels, p)
+        if p.any() and np.count_nonzero((p > 0) & (p < 1)) < 2:
+            raise InputError("a hazard curve needs 2 or more probabilities that are not 0 or 1")
+        return cls(levels[p < 1], -np.log1p(-p[p < 1]) / years, measure)
+
+    def __call__(self, im: ArrayLike) -> Any:
+        """The annual rate of exceeding each intensity, which must lie within the curve."""
+        return _log_log("im", im, self.im, self.annual_rate)
+
+    def im_at(self, return_period: ArrayLike) -> Any:
+        """The intensity that is exceeded once in `return_period` years, on average."""
+        return _log_log("return_period", return_period, 1 / self.annual_rate, self.im)
+
+    def to(self, unit: str) -> Hazard:
+        """The same hazard, with its intensities in another unit, such as ``"g"``."""
+        measure, factor = relabel(self.measure, unit)
+        return Hazard(self.im * factor, self.annual_rate, measure)
+
+    def _summary(self) -> dict[str, object]:
+        return {
+            "measure": self.measure,
+            "levels": len(self.im),
+            "intensity": f"{self.im[0]:.3g} to {self.im[-1]:.3g}",
+            "annual rate": f"{self.annual_rate[0]:.3g} to {self.annual_rate[-1]:.3g}",
+        }
+
+
+def _falling(im: Floats, values: Floats) -> tuple[Floats, Floats]:
+    """Both in order of intensity, along which the values must never rise."""
+    order = checks.ascending("im", im)
+    im, values = im[order], values[order]
+    if (rises := np.diff(values) > 0).any():
+        at = int(np.argmax(rises))
+        raise InputError(
+            f"the hazard rises, from {values[at]:g} at {im[at]:g} to {values[at + 1]:g} at "
+            f"{im[at + 1]:g}, but a higher level cannot be exceeded more often. "
+            "If these are return periods, pass their reciprocals as rates"
+        )
+    return im, values
+
+
+def _log_log(name: str, at: ArrayLike, x: Floats, y: Floats) -> Any:
+    at = checks.floats(name, at)
+    inside = (at >= x[0] * (1 - 1e-9)) & (at <= x[-1] * (1 + 1e-9))
+    checks.require(inside, name, at, f"lie within the hazard curve, from {x[0]:g} to {x[-1]:g}")
+    values = np.exp(np.interp(np.log(at), np.log(x), np.log(y)))
+    return float(values) if at.ndim == 0 else values

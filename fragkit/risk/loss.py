@@ -1,0 +1,48 @@
+"""Rates of damage states, and the loss that they bring."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from fragkit import _checks as checks
+from fragkit.errors import InputError
+from fragkit.fragility.curves import Curve
+from fragkit.fragility.model import FragilityModel
+from fragkit.risk.convolution import Slices
+from fragkit.risk.hazard import Hazard
+
+
+def damage_rates(model: Sequence[Curve], hazard: Hazard) -> pd.DataFrame:
+    """A row for each state of a `FragilityModel`, or of a list of curves, with rates per year.
+
+    ``exceedance_rate`` counts events that reach the state or a worse one, as `convolve` does, and
+    ``occurrence_rate`` those that end in it.
+    """
+    model = model if isinstance(model, FragilityModel) else FragilityModel(model)
+    slices = Slices(hazard, model.measure)
+    occurrence = slices.rate @ model.state_probabilities(slices.im)[:, 1:]
+    exceedance = np.cumsum(occurrence[::-1])[::-1]
+    for curve, rate in zip(model, exceedance, strict=True):
+        slices.open_rates(curve, rate)
+    columns = {"exceedance_rate": exceedance, "occurrence_rate": occurrence}
+    return pd.DataFrame(columns, index=pd.Index(model.states, name="state"))
+
+
+def expected_annual_loss(model: Sequence[Curve], hazard: Hazard, loss_ratios: ArrayLike) -> float:
+    """The sum of each state's loss ratio times its rate of occurrence: a share of value a year.
+
+    `loss_ratios` holds the cost of repair over the cost of replacement, for each damage state.
+    The structure is taken as repaired before the next event.
+    """
+    ratios = checks.vector("loss_ratios", loss_ratios)
+    rule = "be a ratio from 0 to 2 (0.1 for 10%)"
+    checks.require((ratios >= 0) & (ratios <= 2), "loss_ratios", ratios, rule)
+    rates = damage_rates(model, hazard)["occurrence_rate"].to_numpy()
+    if len(ratios) != len(rates):
+        raise InputError(
+            f"there are {len(rates)} damage states and {len(ratios)} loss ratios; "
+            "give one for each state, and none for no damage"
+        )
+    return float(ratios @ rates)

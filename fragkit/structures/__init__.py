@@ -1,0 +1,1 @@
+"""Structures: each is a frozen dataclass over a small compiled step."""

@@ -1,0 +1,132 @@
+"""Units, and measures: a name with a unit, such as ``"SA(0.5) [g]"``."""
+
+import re
+from typing import NamedTuple
+
+from fragkit.errors import InputError
+
+G = 9.80665
+"""Standard gravity, m/s²."""
+
+# The size of each unit in SI, grouped under the SI unit that it converts to.
+_SIZES = {
+    "m/s2": {"m/s2": 1, "g": G, "%g": G / 100, "cm/s2": 0.01, "mm/s2": 1e-3}
+    | {"in/s2": 0.0254, "ft/s2": 0.3048},
+    "m/s": {"m/s": 1, "cm/s": 0.01, "mm/s": 1e-3, "in/s": 0.0254, "ft/s": 0.3048},
+    "m": {"m": 1, "cm": 0.01, "mm": 1e-3, "in": 0.0254, "ft": 0.3048},
+    "s": {"s": 1, "ms": 1e-3},
+    "Pa": {"Pa": 1, "kPa": 1e3, "MPa": 1e6},
+}
+_SI_OF = {unit: si for si, sizes in _SIZES.items() for unit in sizes}
+_SPELLINGS = {unit.lower(): unit for unit in _SI_OF} | {"gal": "cm/s2", "gals": "cm/s2"}
+
+SEISMIC_UNITS = {
+    "PGA": "m/s2",
+    "PGV": "m/s",
+    "SA": "m/s2",
+    "AvgSA": "m/s2",
+    "Arias": "m/s",
+    "CAV": "m/s",
+    "D5-95": "s",
+    "D5-75": "s",
+}
+
+
+def standard_unit(unit: str) -> str:
+    """One spelling for each known unit: ``gal``, ``cm/s²`` and ``CM/SEC/SEC`` are ``cm/s2``."""
+    text = re.sub(r"[\s^*]", "", unit.lower()).replace("²", "2")
+    text = re.sub("sec(onds?|s)?", "s", text).replace("/s/s", "/s2")
+    return _SPELLINGS.get(text, unit.strip())
+
+
+def si_unit(unit: str) -> str | None:
+    """The SI unit that `unit` converts to, or None if it is not known."""
+    return _SI_OF.get(standard_unit(unit))
+
+
+def conversion(source: str, target: str) -> float:
+    """The factor that turns a number in `source` units into one in `target` units."""
+    source, target = standard_unit(source), standard_unit(target)
+    if source == target:
+        return 1.0
+    for sizes in _SIZES.values():
+        if target in sizes and source in sizes:
+            return sizes[source] / sizes[target]
+    known = _SIZES.get(si_unit(target) or si_unit(source) or "")
+    advice = f"; units that convert are {', '.join(known)}" if known else ""
+    raise InputError(f"cannot convert {source!r} to {target!r}{advice}")
+
+
+def split_name(name: str) -> tuple[str, tuple[float, ...]]:
+    """``"sa(1)"`` as ``("SA", (1.0,))``. A name that is not a seismic measure stays whole."""
+    match = re.fullmatch(r"([\w-]+)\s*(?:\((.*)\))?", name.strip())
+    kinds = {kind.lower(): kind for kind in SEISMIC_UNITS}
+    if match and match[1].lower() in kinds:
+        try:
+            periods = [float(text.rstrip("s ")) for text in (match[2] or "").split(",") if text]
+            return kinds[match[1].lower()], tuple(periods)
+        except ValueError:
+            pass
+    return name.strip(), ()
+
+
+def standard_name(name: str) -> str:
+    """One spelling for each seismic measure: ``sa(1)`` is ``SA(1.0)``."""
+    kind, periods = split_name(name)
+    return f"{kind}({', '.join(map(str, periods))})" if periods else kind
+
+
+class Measure(NamedTuple):
+    name: str
+    unit: str
+
+    def __str__(self) -> str:
+        return f"{self.name} [{self.unit}]"
+
+
+def find_measure(label: object) -> Measure | None:
+    """The measure in a label such as ``PGA [g]`` or ``PGA (g)``, if it has a name and a unit."""
+    if not isinstance(label, str):
+        return None
+    if match := re.fullmatch(r"\s*(\S.*?)\s*\[\s*([^\[\]\s][^\[\]]*)\]\s*", label):
+        return Measure(standard_name(match[1]), standard_unit(match[2]))
+    # Parentheses also hold periods, so only a known unit counts there.
+    if (match := re.fullmatch(r"\s*(\S.*?)\s*\(([^()]+)\)\s*", label)) and si_unit(match[2]):
+        return Measure(standard_name(match[1]), standard_unit(match[2]))
+    return None
+
+
+def parse_measure(label: str) -> Measure:
+    measure = find_measure(label)
+    if measure is None:
+        raise InputError(f"a measure is a name and a unit, such as 'PGA [g]', not {label!r}")
+    expected = SEISMIC_UNITS.get(split_name(measure.name)[0])
+    # CAV is often quoted in g s, so a unit that is not known here is let through.
+    if expected and si_unit(measure.unit) not in (expected, None):
+        raise InputError(f"{measure.unit} is not a unit of {measure.name}; {expected} is one")
+    return measure
+
+
+def measure_of(values: object, measure: str | None) -> str | None:
+    """The standard form of `measure` or, failing that, of the name of the series `values`."""
+    found = measure if measure is not None else find_measure(getattr(values, "name", None))
+    return None if found is None else str(parse_measure(str(found)))
+
+
+def relabel(measure: str | None, unit: str) -> tuple[str, float]:
+    """`measure` in another unit, and the factor that takes its numbers there."""
+    if measure is None:
+        raise InputError(f"cannot convert bare numbers to {unit!r}: give measure=, as 'PGA [g]'")
+    name, source = parse_measure(measure)
+    return str(Measure(name, standard_unit(unit))), conversion(source, unit)
+
+
+def measure_conversion(source: str, target: str) -> float:
+    """The factor between two units of one measure. Two different measures are refused."""
+    old, new = parse_measure(source), parse_measure(target)
+    if old.name.lower() != new.name.lower():
+        raise InputError(
+            f"{source} and {target} are different measures, and no factor turns one into "
+            "the other; use the same measure for both"
+        )
+    return conversion(old.unit, new.unit)
