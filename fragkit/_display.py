@@ -1,5 +1,6 @@
 """Results show themselves in a notebook as a small table."""
 
+from collections.abc import Iterable, Sequence
 from html import escape
 
 
@@ -26,3 +27,10 @@ def _text(value: object) -> str:
     if value is None:
         return "not given"
     return f"{value:.4g}" if isinstance(value, float) else str(value)
+
+
+def html_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    def line(tag: str, cells: Sequence[object]) -> str:
+        return f"<tr>{''.join(f'<{tag}>{escape(str(cell))}</{tag}>' for cell in cells)}</tr>"
+
+    return f"<table>{line('th', headings)}{''.join(line('td', row) for row in rows)}</table>"

@@ -3,9 +3,10 @@
 import csv
 import re
 from dataclasses import dataclass
-from itertools import islice
+from itertools import compress, islice
 
 from fragkit.files.text import Text, fixed_width_words, to_number
+from fragkit.units import si_unit
 
 _COMMENT = ("#", "%", "!", "//")
 _NOT_A_VALUE = re.compile(r"nan|[-+]?inf(inity)?|n/?a|null|#[a-z/0]+[!?]?|\*+", re.IGNORECASE)
@@ -23,6 +24,7 @@ class Grid:
 
 def read_grid(text: Text) -> Grid:
     """Commas, semicolons, tabs or spaces; decimal commas; titles, comments and empty rows."""
+    text = _without_text_columns(text)
     delimiter = _delimiter(text)
     titles: list[str] = []
     rows: list[list[float]] = []
@@ -46,7 +48,27 @@ def read_grid(text: Text) -> Grid:
     if not rows:
         raise text.error("there are no rows of numbers in this file")
     headings = _headings(titles, delimiter, len(rows[-1]))
+    if (
+        delimiter
+        and len(headings) > 1
+        and any(to_number(heading) is not None for heading in headings)
+    ):
+        raise text.error(f"{titles[-1][:40]!r} is neither headings nor numbers", indices[0] - 1)
     return Grid(titles, headings, rows, indices)
+
+
+def _without_text_columns(text: Text) -> Text:
+    """Drop columns of remarks, if they keep every row from being all numbers."""
+    if any(map(_is_numeric, text.lines)):
+        return text
+    last = next((line for line in reversed(text.lines) if _has_digit(line)), "")
+    delimiter = next((mark for mark in ";\t," if mark in last), None)
+    if delimiter is None:
+        return text
+    numeric = [to_number(cell) is not None for cell in _split(last, delimiter)]
+    rows = (_split(line, delimiter) for line in text.lines)
+    kept = (list(compress(row, numeric)) if len(row) == len(numeric) else row for row in rows)
+    return Text(text.name, [";".join(row) for row in kept])
 
 
 def _is_broken_row(cells: list[str], numbers: list[float | None], started: bool) -> bool:
@@ -59,8 +81,7 @@ def _is_broken_row(cells: list[str], numbers: list[float | None], started: bool)
 
 def _delimiter(text: Text) -> str | None:
     """Judged from the last lines of numbers. None stands for spaces."""
-    numeric = (line for line in reversed(text.lines) if re.fullmatch(r'[-+.,;"\s\deEdD|]+', line))
-    lines = [line.strip() for line in islice(filter(_has_digit, numeric), 200)]
+    lines = [line.strip() for line in islice(filter(_is_numeric, reversed(text.lines)), 200)]
     sample = "\n".join(lines)
     for delimiter in ";|":
         if delimiter in sample:
@@ -73,6 +94,10 @@ def _delimiter(text: Text) -> str | None:
     if words and all(len(line.split()) == 1 for line in lines) and _counts_up(lines[::-1]):
         raise text.error("a comma here may part two columns or mark decimals; save with points")
     return "\t" if all("\t" in line and " " not in line for line in lines[1:]) else None
+
+
+def _is_numeric(line: str) -> bool:
+    return _has_digit(line) and re.fullmatch(r'[-+.,;|"\s\deEdD]+', line) is not None
 
 
 def _has_digit(line: str) -> bool:
@@ -117,5 +142,8 @@ def _headings(titles: list[str], delimiter: str | None, width: int) -> list[str]
             break
         rows.insert(0, [cell.strip('"') for cell in cells])
     if len(rows) == 2:
-        return [f"{name} ({unit.strip('()[]')})" for name, unit in zip(*rows, strict=True)]
-    return rows[0] if rows else []
+        units = [unit.strip("()[]-") for unit in rows[1]]
+        if all(not unit or si_unit(unit) for unit in units):
+            pairs = zip(rows[0], units, strict=True)
+            return [f"{name} ({unit})" if unit else name for name, unit in pairs]
+    return rows[-1] if rows else []

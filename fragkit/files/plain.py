@@ -38,7 +38,7 @@ def read_plain(text: Text, name: str) -> list[Channel]:
     table = np.array([row for row in grid.rows if len(row) == width])
     if not np.isfinite(table).all():
         raise text.error("a number is too large", grid.indices[np.isfinite(table).all(1).argmin()])
-    if width > 1 and (_rises(table[:, 0]) or _names_columns(grid.headings)):
+    if width > 1 and _has_columns(grid.headings, table):
         channels = _columns(text, grid, table, name, dt)
     else:
         channels = [_wrapped(text, grid, table, name, dt)]
@@ -74,8 +74,12 @@ def _rises(column: Floats) -> bool:
     return len(column) > 1 and bool(np.mean(np.diff(column) > 0) > 0.9)
 
 
-def _names_columns(headings: list[str]) -> bool:
-    return bool(headings) and (bool(_TIME.match(headings[0])) or all(map(_unit_in, headings)))
+def _has_columns(headings: list[str], table: Floats) -> bool:
+    """Whether each row is one instant, as against a stretch of one series."""
+    named = zip(headings, table.T, strict=False)
+    timed = any(_TIME.match(heading) and _rises(column) for heading, column in named)
+    headed = bool(headings) and (bool(_TIME.match(headings[0])) or all(map(_unit_in, headings)))
+    return timed or headed or _rises(table[:, 0])
 
 
 def _unit_in(heading: str) -> str | None:
@@ -104,6 +108,8 @@ def _wrapped(text: Text, grid: Grid, table: Floats, name: str, dt: float | None)
         and "acc" not in last.lower()
     ):
         raise text.error(f"the heading {last[:60]!r} does not describe ground acceleration")
+    if len(table) > 20 and _rises(table[:, 0]):
+        raise text.error("the only column rises steadily, like time; it is not acceleration")
     # Neighbors in time are alike. If they lie down the columns, the columns are separate series.
     if min(table.shape) > 1 and len(table) > 20:
         down, across = (np.abs(np.diff(table, axis=axis)).mean() for axis in (0, 1))
@@ -125,6 +131,7 @@ def _columns(text: Text, grid: Grid, table: Floats, name: str, dt: float | None)
     heading, first = columns[0]
     if not _TIME.match(heading) and first[0] in (0, 1) and np.all(np.diff(first) == 1):
         columns.pop(0)
+    columns.sort(key=lambda column: not _TIME.match(column[0]))
     heading, first = columns[0]
     if _TIME.match(heading) or (len(columns) > 1 and _rises(first)):
         stated, dt = dt, _time_step(text, grid, *columns.pop(0))

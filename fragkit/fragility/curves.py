@@ -60,6 +60,15 @@ class Curve(Summarized, ABC):
         level, seed = checks.fraction("level", level), checks.whole("seed", seed, 0)
         return self._fitted_to().interval(statistic, level, seed)
 
+    @abstractmethod
+    def quantile(self, probability: float) -> float:
+        """The intensity at which the curve first reaches `probability`."""
+
+    def _reach(self) -> float:
+        """How far a figure or a table of the curve should go."""
+        last = self._support()[1]
+        return last if np.isfinite(last) else self.quantile(0.98)
+
     def _fitted_to(self) -> Evidence:
         if self._evidence is None:
             raise InputError("this curve was not fitted to data; use one from a fit_ function")

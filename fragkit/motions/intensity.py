@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, overload
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,14 @@ from fragkit.errors import InputError
 from fragkit.motions.records import Packed, Record, as_suite
 from fragkit.motions.spectra import spectrum
 from fragkit.units import SEISMIC_UNITS, G, Measure, find_measure, split_name, standard_name
+
+
+@overload
+def intensity(records: Record, im: str = "PGA") -> float: ...
+
+
+@overload
+def intensity(records: Iterable[Record], im: str = "PGA") -> pd.Series: ...
 
 
 def intensity(records: Record | Iterable[Record], im: str = "PGA") -> float | pd.Series:

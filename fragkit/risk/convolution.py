@@ -12,7 +12,7 @@ from fragkit._display import Summarized
 from fragkit.errors import InputError, warn
 from fragkit.fragility.curves import Curve
 from fragkit.risk.hazard import Hazard
-from fragkit.units import measure_conversion
+from fragkit.units import measure_conversion, parse_measure
 
 _SLICE = 0.001  # The width in ln(im) of one slice of the integral.
 _MOST_OPEN = 0.05
@@ -53,11 +53,12 @@ class Slices:
             (below, "below", known[0], "lower", first > levels[0]),
             (above, "above", known[1], "higher", last < levels[-1]),
         )
+        unit = f" {parse_measure(self.hazard.measure).unit}" if self.hazard.measure else ""
         for amount, side, level, way, curve_ends in sides:
             if amount > _MOST_OPEN * annual_rate:
                 warn(
                     f"the annual rate {annual_rate:.3g} may be too low by {amount:.2g}, from "
-                    f"intensities {side} {level / self.factor:.3g}; extend the "
+                    f"intensities {side} {level / self.factor:.3g}{unit}; extend the "
                     f"{'fragility' if curve_ends else 'hazard'} curve to {way} levels"
                 )
         return float(below), float(above)

@@ -1,4 +1,4 @@
-"""benchmarks/coverage.py measures how often the bands hold the truth, over many more draws."""
+"""benchmarks/bands.py measures how often the bands hold the truth, over many more draws."""
 
 import numpy as np
 import pytest

@@ -30,7 +30,7 @@ def test_any_power_law(median, beta, k):
 
 def test_a_grid_that_ends_at_the_median_keeps_its_tail_and_warns():
     grid = np.geomspace(0.02, 1, 6)
-    with pytest.warns(fk.FragkitWarning, match="above 1; extend the hazard curve to higher"):
+    with pytest.warns(fk.FragkitWarning, match="above 1 g; extend the hazard curve to higher"):
         risk = fk.convolve(CURVE, fk.Hazard(grid, 1e-4 * grid**-3.0, "PGA [g]"))
     assert (risk.tail, risk.open_above) == pytest.approx((5e-5, 5e-5))
     assert risk.annual_rate < 2.0544e-4 < risk.annual_rate + risk.open_above
@@ -38,7 +38,7 @@ def test_a_grid_that_ends_at_the_median_keeps_its_tail_and_warns():
 
 
 def test_a_grid_that_starts_too_high_warns_of_what_it_leaves_out():
-    with pytest.warns(fk.FragkitWarning, match="below 0.6; extend the hazard curve to lower"):
+    with pytest.warns(fk.FragkitWarning, match="below 0.6 g; extend the hazard curve to lower"):
         risk = fk.convolve(CURVE, fk.Hazard([0.6, 50], [1e-4 / 0.6**3, 1e-4 / 50**3], "PGA [g]"))
     assert risk.annual_rate + risk.open_below == pytest.approx(2.0544e-4, rel=1e-3)
 

@@ -1,0 +1,5 @@
+"""``python -m fragkit`` is the ``fragkit`` command."""
+
+from fragkit.cli import main
+
+main()

@@ -1,0 +1,113 @@
+"""A notebook's parameters, read from its cell tagged ``parameters``, and checked without a kernel.
+
+Each is one line. Its type is its annotation or that of its default, and its comment says what it
+is. The comment may end in the range or the choices that are allowed::
+
+    count = 30  # records in the cloud [10 to 500]
+    site = "high"  # which hazard curve [moderate | high]
+    limits: list[float] = []  # limits, m
+"""
+
+import ast
+import contextlib
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from nbformat import NotebookNode
+
+from fragkit import _checks as checks
+from fragkit.errors import InputError
+
+_WORDS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_KINDS = {
+    "bool": "true or false",
+    "int": "a whole number",
+    "float": "a number",
+    "str": "text",
+    "list[float]": "a list of numbers, such as 0.05,0.1",
+}
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    default: Any
+    kind: str
+    meaning: str
+    allowed: str
+
+    def accept(self, given: Any) -> Any:
+        """`given`, which may be text from a command line, as a value of the right type."""
+        if given is None and self.default is None:
+            return None
+        if self.kind not in _KINDS:
+            raise InputError(f"{self.name} cannot be set: annotate it as {', '.join(_KINDS)}")
+        try:
+            value = _convert(self.kind, given)
+        except (TypeError, ValueError, KeyError):
+            raise InputError(f"{self.name} must be {_KINDS[self.kind]}, not {given!r}") from None
+        if ends := re.fullmatch(r"([-+.\de]+) to ([-+.\de]+)", self.allowed):
+            for number in value if isinstance(value, list) else [value]:
+                checks.number(self.name, number, float(ends[1]), float(ends[2]))
+        elif self.allowed and str(value) not in (choices := self.allowed.split(" | ")):
+            raise checks.unknown(self.name, value, choices)
+        return value
+
+
+def declared(notebook: NotebookNode) -> dict[str, Parameter]:
+    cells = [cell for cell in notebook.cells if "parameters" in cell.metadata.get("tags", ())]
+    source = cells[0].source if cells else ""
+    try:
+        statements = ast.parse(source).body
+    except SyntaxError as error:
+        raise InputError(f"the notebook's parameters cell is not plain Python: {error}") from None
+    found = (_declaration(statement, source.split("\n")) for statement in statements)
+    return {parameter.name: parameter for parameter in found if parameter}
+
+
+def accept(parameters: Mapping[str, Parameter], given: Mapping[str, Any]) -> dict[str, Any]:
+    for name in given:
+        if name not in parameters:
+            raise checks.unknown("parameter", name, parameters)
+    return {name: parameters[name].accept(value) for name, value in given.items()}
+
+
+def _declaration(statement: ast.stmt, lines: list[str]) -> Parameter | None:
+    match statement:
+        case ast.Assign(targets=[ast.Name(id=name)], value=value):
+            kind = None
+        case ast.AnnAssign(target=ast.Name(id=name), value=ast.expr() as value):
+            kind = ast.unparse(statement.annotation).removesuffix(" | None")
+        case _:
+            return None
+    default: Any = ast.unparse(value)
+    with contextlib.suppress(ValueError):
+        default = ast.literal_eval(value)
+        kind = kind or ("list[float]" if isinstance(default, list) else type(default).__name__)
+    rest = lines[(statement.end_lineno or 1) - 1].encode()[statement.end_col_offset :].decode()
+    comment = rest.partition("#")[2].strip()
+    rule = re.fullmatch(r"(.*?)\s*\[([-+.\de]+ to [-+.\de]+|[^\]]* \| [^\]]*)\]", comment)
+    meaning, allowed = rule.groups() if rule else (comment, "")
+    return Parameter(name, default, kind or "", meaning, allowed)
+
+
+def _convert(kind: str, given: Any) -> Any:
+    if kind == "str":
+        return str.__str__(given)
+    if kind == "bool":
+        return _WORDS[str(given).lower()]
+    if kind == "list[float]":
+        if isinstance(given, str):
+            given = re.findall(r"[^\s,]+", given.strip("[]() "))
+        return [
+            _convert("float", each) for each in (given if hasattr(given, "__iter__") else [given])
+        ]
+    if kind == "int" and re.fullmatch(r"\d{1,18}", str(given)):
+        return int(given)
+    number = float(given)
+    if isinstance(given, bool) or not math.isfinite(number) or (kind == "int" and number % 1):
+        raise ValueError(given)
+    return int(number) if kind == "int" else number

@@ -1,0 +1,95 @@
+"""Run a notebook as a report: check its parameters, execute it, and write what it gave."""
+
+import json
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import pandas as pd
+
+from fragkit import _checks as checks
+from fragkit._bundle import shipped_notebooks
+from fragkit._whole import replacing
+from fragkit.course.installation import versions
+from fragkit.course.parameters import accept, declared
+from fragkit.course.results import CHANNEL, FORMAT
+from fragkit.course.study import Study
+from fragkit.errors import InputError
+
+# A template names one of these in its metadata, to have its parameters checked as a set.
+_TEMPLATES = {"study": Study}
+
+
+def report(
+    folder: str | os.PathLike[str],
+    notebook: str | os.PathLike[str] = "study",
+    parameters: Mapping[str, Any] | None = None,
+    *,
+    progress: bool = True,
+) -> dict[str, Any]:
+    """Write report.html, report.ipynb, results.json and curves.csv, and return the results.
+
+    If the run fails, an earlier report in `folder` stays as it was.
+
+    Parameters
+    ----------
+    notebook
+        ``"study"``, a lesson's number such as ``"04"``, or the path of any notebook.
+    parameters
+        Values for the names in the notebook's parameters cell. They are checked before it starts.
+    """
+    path = locate(notebook)
+    source = read(path)
+    known = declared(source)
+    given = accept(known, parameters or {})
+    values = {name: parameter.default for name, parameter in known.items()} | given
+    if template := _TEMPLATES.get(source.metadata.get(CHANNEL, {}).get("template")):
+        template.from_names(values)
+    if path.resolve() == Path(folder, "report.ipynb").resolve():
+        raise InputError(f"the report would overwrite its own notebook, {path}; use another folder")
+    # These load papermill and nbconvert, for which a refusal or a lesson should not wait.
+    from fragkit.course.kernel import execute
+    from fragkit.course.page import WIDGET_VIEW, page, warnings_in
+
+    with replacing(Path(folder), stale=["curves.csv"]) as draft:
+        executed = execute(source, given, progress)
+        outputs = [output for cell in executed.cells for output in cell.get("outputs", ())]
+        kept = [
+            output.metadata[CHANNEL] for output in outputs if CHANNEL in output.get("metadata", ())
+        ]
+        summary = FORMAT | {
+            "notebook": path.stem,
+            "parameters": values,
+            "results": {name: value for cargo in kept for name, value in cargo["results"].items()},
+            "warnings": warnings_in(outputs),
+            "versions": versions(),
+        }
+        text = json.dumps(summary, indent=2, default=str)
+        (draft / "results.json").write_text(text + "\n", encoding="utf-8")
+        (draft / "report.html").write_text(page(executed, known, summary), encoding="utf-8")
+        if curves := [pd.DataFrame(dict(table)) for cargo in kept for table in cargo["curves"]]:
+            pd.concat(curves).to_csv(draft / "curves.csv", index=False, float_format="%.6g")
+        for output in outputs:  # The widgets died with their kernel; their pictures remain.
+            output.get("data", {}).pop(WIDGET_VIEW, None)
+        nbformat.write(executed, draft / "report.ipynb")
+    return json.loads(text)
+
+
+def locate(notebook: str | os.PathLike[str]) -> Path:
+    if Path(notebook).is_file():
+        return Path(notebook)
+    shipped = {path.stem: path for path in shipped_notebooks()}
+    name = os.fspath(notebook).removesuffix(".ipynb")
+    for stem, path in shipped.items():
+        if name == stem or stem.startswith(f"{name.zfill(2)}_"):
+            return path
+    raise checks.unknown("notebook", os.fspath(notebook), shipped)
+
+
+def read(path: Path) -> nbformat.NotebookNode:
+    try:
+        return nbformat.read(path, as_version=4)
+    except (OSError, ValueError, AttributeError, nbformat.ValidationError) as error:
+        raise InputError(f"{path} cannot be read as a notebook: {str(error)[:80]}") from None

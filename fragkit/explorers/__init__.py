@@ -1,0 +1,23 @@
+"""The lessons' interactive figures. Put one last in a notebook cell to open it."""
+
+from fragkit.explorers.base import Explorer
+from fragkit.explorers.convolving import ConvolutionExplorer
+from fragkit.explorers.dynamics import NewmarkExplorer, SpectrumExplorer
+from fragkit.explorers.fitting import BandExplorer, CloudExplorer, LikelihoodExplorer
+from fragkit.explorers.shaking import MeasureExplorer, ScenarioExplorer
+from fragkit.explorers.yielding import BilinearExplorer, BoucWenExplorer, FrictionExplorer
+
+__all__ = [
+    "BandExplorer",
+    "BilinearExplorer",
+    "BoucWenExplorer",
+    "CloudExplorer",
+    "ConvolutionExplorer",
+    "Explorer",
+    "FrictionExplorer",
+    "LikelihoodExplorer",
+    "MeasureExplorer",
+    "NewmarkExplorer",
+    "ScenarioExplorer",
+    "SpectrumExplorer",
+]

@@ -1,0 +1,84 @@
+"""The explorers of lesson 01."""
+
+from functools import lru_cache
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from fragkit.explorers.base import Explorer, log_slider, slider
+from fragkit.motions.records import Record
+from fragkit.motions.spectra import spectrum
+from fragkit.plots.style import BLUE, PALE, RED, legend, log_axes
+from fragkit.structures.linear import Linear
+from fragkit.structures.newmark import newmark
+
+
+class NewmarkExplorer(Explorer):
+    """An undamped oscillator under a sudden steady load: Newmark's steps against the truth."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            step=slider("time step / period", 0.02, 0.7, 0.1, 0.01),
+            beta=slider("β", 0, 0.5, 0.25, 0.01),
+            gamma=slider("γ", 0.3, 0.7, 0.5, 0.01),
+        )
+
+    def _build(self, figure: Figure) -> None:
+        ax, time = figure.subplots(), np.linspace(0, 8, 400)
+        ax.plot(time, 1 - np.cos(2 * np.pi * time), color=PALE, lw=2.5, label="exact")
+        self._steps = self._line(ax, "o-", color=BLUE, lw=1, ms=3, label="Newmark")
+        ax.set(xlim=(0, 8), ylim=(-2, 4), xlabel="time / period")
+        ax.set_ylabel("displacement / static value")
+        legend(ax)
+
+    def _update(self, step: float, beta: float, gamma: float) -> str:
+        oscillator = Linear(1, 0)
+        run = newmark(oscillator, Record(np.full(2, -(oscillator.omega**2)), 8), beta, gamma, step)
+        self._steps.set_data(run.time, np.clip(run.displacement, -1e3, 1e3))
+        self.results = {"peak": run.peak_displacement}
+        verdict = "The scheme is unstable." if run.peak_displacement > 2.01 else ""
+        return f"Peak {run.peak_displacement:.3g}, where the exact one is 2. {verdict}"
+
+
+class SpectrumExplorer(Explorer):
+    """One oscillator's history under `record`, and the point that it gives the spectrum."""
+
+    def __init__(self, record: Record, period: float = 0.6) -> None:
+        self._record, self._periods = record, np.geomspace(0.05, 4, 128)
+        self._spectrum = lru_cache(32)(lambda zeta: spectrum(record, self._periods, zeta))
+        super().__init__(
+            period=log_slider("period [s]", 0.05, 4, period),
+            damping=slider("damping ratio", 0.01, 0.3, 0.05, 0.01),
+        )
+
+    def _build(self, figure: Figure) -> None:
+        history, displacement, acceleration = figure.subplots(1, 3, width_ratios=(1.8, 1, 1))
+        highest = self._spectrum(0.01)
+        self._history = self._line(history, color=BLUE, lw=0.7)
+        top = 1.1 * highest.sd.max()
+        history.set(xlim=(0, self._record.duration), ylim=(-top, top))
+        history.set(xlabel="time [s]", ylabel="displacement [m]")
+        displacement.set(ylim=(0, top), ylabel="peak displacement SD [m]")
+        acceleration.set(ylim=(0, 1.1 * highest.psa.max()), ylabel="SA [m/s²]")
+        self._curves, self._points = [], []
+        for ax in (displacement, acceleration):
+            ax.set(xlim=(0.045, 4.5), xlabel="period [s]")
+            log_axes(ax, "x")
+            self._curves.append(self._line(ax, color=BLUE, lw=1.2))
+            self._points.append(self._line(ax, "o", color=RED, ms=7))
+        self._peak = self._line(history, "o", color=RED, ms=7)
+
+    def _update(self, period: float, damping: float) -> str:
+        oscillator, ordinates = Linear(period, damping), self._spectrum(damping)
+        run = oscillator.respond(self._record)
+        at, sd = np.abs(run.displacement).argmax(), run.peak_displacement
+        sa = oscillator.omega**2 * sd
+        self._history.set_data(run.time, run.displacement)
+        self._peak.set_data([run.time[at]], [run.displacement[at]])
+        for index, (curve, point) in enumerate(((ordinates.sd, sd), (ordinates.psa, sa))):
+            self._curves[index].set_data(self._periods, curve)
+            self._points[index].set_data([period], [point])
+        self.results = {"sd": sd, "sa": sa}
+        return (
+            f"SD = {sd:.3g} m and SA = {sa:.3g} m/s², which is {sa / self._record.pga:.2f} × PGA."
+        )

@@ -1,0 +1,24 @@
+"""A figure for each kind of result. Every function takes ``ax=``, and returns the axes it used."""
+
+from fragkit.plots.fits import cloud, damage_states, fragility, ida, stripes
+from fragkit.plots.hazards import hazard, risk
+from fragkit.plots.mechanics import hysteresis, record, response, six_steps, spectrum
+from fragkit.plots.style import legend, log_axes, use_style
+
+__all__ = [
+    "cloud",
+    "damage_states",
+    "fragility",
+    "hazard",
+    "hysteresis",
+    "ida",
+    "legend",
+    "log_axes",
+    "record",
+    "response",
+    "risk",
+    "six_steps",
+    "spectrum",
+    "stripes",
+    "use_style",
+]

@@ -1,0 +1,139 @@
+"""Figures of demands, and of the curves fitted to them."""
+
+from collections.abc import Sequence
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
+
+from fragkit.analysis.demands import Demands
+from fragkit.fragility.curves import Curve
+from fragkit.fragility.model import FragilityModel
+from fragkit.fragility.regression import fit_demand
+from fragkit.plots.style import (
+    BLUE,
+    COLORS,
+    DASHES,
+    GRAY,
+    PALE,
+    RED,
+    axes,
+    legend,
+    log_axes,
+    measure_label,
+    styled,
+    text,
+)
+
+_DEMAND_LABELS = {"displacement": "peak displacement [m]"}
+
+
+def cloud(
+    demands: Demands, demand: str, limits: Sequence[float] = (), *, ax: Axes | None = None
+) -> Axes:
+    """Each run's demand against its intensity, with the regression line and the limits."""
+    ax, stood = axes(ax), demands.converged & (demands[demand] > 0)
+    im, values = demands.im[stood], demands[demand][stood]
+    line, ends = fit_demand(im, values), np.array([im.min(), im.max()])
+    ax.plot(im, values, "o", color=GRAY, label="runs")
+    ax.plot(ends, line(ends), color=BLUE, label="regression")
+    spread = np.exp(line.sigma)
+    ax.fill_between(ends, line(ends) / spread, line(ends) * spread, alpha=0.15, lw=0, label="± σ")
+    if not demands.converged.all():
+        lost = demands.im[~demands.converged]
+        ax.plot(lost, np.full(len(lost), 1.5 * values.max()), "^", color=RED, label="collapsed")
+    _finish_demands(ax, demands, demand, limits)
+    log_axes(ax)
+    return ax
+
+
+def ida(
+    demands: Demands, demand: str, limits: Sequence[float] = (), *, ax: Axes | None = None
+) -> Axes:
+    """Each record's demand as it is scaled up. A line ends where its runs start to collapse."""
+    ax = axes(ax)
+    for _, runs in demands.table.sort_values(demands.measure).groupby("record"):
+        ax.plot(runs[demands.measure], runs[demand], color=PALE, lw=0.7)
+    ax.plot(demands[demand].groupby(demands.im).median(), color=BLUE, lw=2, label="median")
+    _finish_demands(ax, demands, demand, limits)
+    ax.set(xlim=(0, None), ylim=(0, 2.5 * max(limits) if len(limits) else None))
+    return ax
+
+
+def _finish_demands(ax: Axes, demands: Demands, demand: str, limits: Sequence[float]) -> None:
+    unit = " m" if demand == "displacement" else ""
+    for limit, dashes in zip(limits, cycle(DASHES[1:])):
+        ax.axhline(limit, color=RED, ls=dashes, lw=1, label=f"limit {limit:g}{unit}")
+    ax.set(xlabel=measure_label(demands.measure), ylabel=text(_DEMAND_LABELS.get(demand, demand)))
+    legend(ax)
+
+
+def stripes(
+    im: ArrayLike, failures: ArrayLike, trials: ArrayLike, *, ax: Axes | None = None, **marker: Any
+) -> Axes:
+    """The share of runs that failed at each level. Other keywords style the markers."""
+    ax = axes(ax)
+    ax.plot(
+        im, np.divide(failures, trials), "o", **styled({"color": GRAY, "label": "counted"}, marker)
+    )
+    ax.set(xlabel=measure_label(getattr(im, "name", None)), ylabel="probability")
+    legend(ax)
+    return ax
+
+
+def fragility(
+    curves: Curve | Sequence[Curve],
+    im: ArrayLike | None = None,
+    *,
+    band: float | None = None,
+    seed: int = 0,
+    ax: Axes | None = None,
+    label: str | None = None,
+    **line: Any,
+) -> Axes:
+    """A curve, or each curve of a model, at the intensities `im` or over its whole rise.
+
+    `band` is a confidence level, such as 0.9, to shade around fitted curves. Other keywords style
+    the lines.
+    """
+    ax = axes(ax)
+    model = _as_model(curves, label)
+    at = plotting_range(model) if im is None else np.asarray(im, dtype=float)
+    if im is None and ax.dataLim.x1 > at[-1]:  # Go on as far as what is drawn already.
+        at = np.linspace(0, ax.dataLim.x1, len(at))
+    for name, curve in zip(model.states, model, strict=True):
+        # Count curves, not lines, so that markers on the same axes do not shift the colors.
+        drawn = sum(other.get_gid() == "fragility" for other in ax.lines)
+        look = styled(
+            {"color": COLORS[drawn % len(COLORS)], "ls": DASHES[drawn % len(DASHES)]}, line
+        )
+        ax.plot(at, curve(at), label=text(name), gid="fragility", **look)
+        if band is not None:
+            ax.fill_between(at, *curve.band(at, band, seed), color=look["color"], alpha=0.18, lw=0)
+    ax.set(xlabel=measure_label(model.measure), ylabel="probability", ylim=(-0.02, 1.02))
+    legend(ax)
+    return ax
+
+
+def damage_states(model: FragilityModel, *, ax: Axes | None = None) -> Axes:
+    """The probability of ending in each state, stacked."""
+    ax, im = axes(ax), plotting_range(model)
+    labels = [text(name) for name in ("no damage", *model.states)]
+    shades = [str(1 - 0.08 - 0.75 * share) for share in np.linspace(0, 1, len(labels))]
+    ax.stackplot(im, model.state_probabilities(im).T, labels=labels, colors=shades)
+    ax.set(xlabel=measure_label(model.measure), ylabel="probability", xlim=(0, im[-1]), ylim=(0, 1))
+    legend(ax)
+    return ax
+
+
+def plotting_range(curves: Sequence[Curve]) -> np.ndarray:
+    """Intensities from 0 to where every curve has nearly finished rising."""
+    return np.linspace(0, max(curve._reach() for curve in curves), 201)
+
+
+def _as_model(curves: Curve | Sequence[Curve], label: str | None) -> FragilityModel:
+    if isinstance(curves, Curve):
+        return FragilityModel([curves], [label or ""])
+    return curves if isinstance(curves, FragilityModel) else FragilityModel(curves)

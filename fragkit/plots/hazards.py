@@ -1,0 +1,41 @@
+"""Figures of hazard, and of where risk comes from."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from fragkit._checks import Floats
+from fragkit.plots.style import DASHES, axes, legend, log_axes, measure_label, styled, text
+from fragkit.risk.convolution import Risk
+from fragkit.risk.hazard import Hazard
+
+
+def hazard(site: Hazard, *, ax: Axes | None = None, label: str | None = None, **line: Any) -> Axes:
+    """The annual rate of exceedance against intensity. Other keywords style the line."""
+    ax = axes(ax)
+    look = styled({"ls": DASHES[len(ax.lines) % len(DASHES)], "label": text(label)}, line)
+    ax.plot(site.im, site.annual_rate, **look)
+    ax.set(xlabel=measure_label(site.measure), ylabel="rate of exceedance [1/year]", yscale="log")
+    log_axes(ax, "x")
+    legend(ax)
+    return ax
+
+
+def risk(result: Risk, *, ax: Axes | None = None, label: str | None = None) -> Axes:
+    """Where the annual rate comes from. The area under the line is the rate, less its tail."""
+    ax = axes(ax)
+    im, density = risk_density(result)
+    (line,) = ax.plot(im, density, ls=DASHES[len(ax.lines) % len(DASHES)], label=text(label))
+    ax.fill_between(im, density, color=line.get_color(), alpha=0.18, lw=0)
+    ax.set(xlabel=measure_label(result.hazard.measure), ylabel="failures a year, per unit ln(IM)")
+    log_axes(ax, "x")
+    legend(ax)
+    return ax
+
+
+def risk_density(result: Risk) -> tuple[Floats, Floats]:
+    """The rate per unit of ln(im), at the middle of each step of a fine grid."""
+    edges = np.geomspace(result.hazard.im[0], result.hazard.im[-1], 301)
+    rates = np.diff(result.share_below(edges)) * result.annual_rate
+    return np.sqrt(edges[:-1] * edges[1:]), rates / np.diff(np.log(edges))

@@ -1,0 +1,94 @@
+"""Figures of ground motions and of the response to them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from fragkit.motions import stochastic
+from fragkit.motions.as00 import Scenario
+from fragkit.motions.records import Record
+from fragkit.motions.spectra import Spectrum
+from fragkit.plots.style import BLUE, GRAY, RED, axes, legend, log_axes, styled, text
+from fragkit.structures.oscillator import Response
+
+_WIDE = (7, 2.5)
+
+
+def record(
+    motion: Record, *, ax: Axes | None = None, label: str | None = None, **line: Any
+) -> Axes:
+    """Ground acceleration against time. Other keywords style the line."""
+    ax = axes(ax, _WIDE)
+    name = text(motion.name if label is None else label)
+    ax.plot(motion.time, motion.acceleration, **styled({"lw": 0.6, "label": name}, line))
+    ax.set(xlabel="time [s]", ylabel="acceleration [m/s²]")
+    legend(ax)
+    return ax
+
+
+def spectrum(
+    spectra: Spectrum | Sequence[Spectrum], *, ax: Axes | None = None, label: str | None = None
+) -> Axes:
+    """Pseudo-acceleration against period. Several spectra show faintly, under their median."""
+    ax, each = axes(ax), [spectra] if isinstance(spectra, Spectrum) else list(spectra)
+    periods, psa = each[0].periods, np.array([one.psa for one in each])
+    (median,) = ax.plot(periods, np.median(psa, axis=0), lw=2, label=text(label), zorder=3)
+    if len(each) > 1:
+        ax.plot(periods, psa.T, color=median.get_color(), lw=0.5, alpha=0.3)
+    ax.set(xlabel="period [s]", ylabel="pseudo-acceleration SA [m/s²]")
+    log_axes(ax)
+    legend(ax)
+    return ax
+
+
+def response(
+    run: Response, *, ax: Axes | None = None, label: str | None = None, **line: Any
+) -> Axes:
+    """Displacement against time. Other keywords style the line."""
+    ax = axes(ax, _WIDE)
+    ax.plot(run.time, run.displacement, **styled({"lw": 0.9, "label": text(label)}, line))
+    ax.set(xlabel="time [s]", ylabel="displacement [m]")
+    legend(ax)
+    return ax
+
+
+def hysteresis(
+    run: Response, *, ax: Axes | None = None, label: str | None = None, **line: Any
+) -> Axes:
+    """Restoring force against displacement. Other keywords style the line."""
+    ax = axes(ax, (4.5, 3.4))
+    ax.plot(run.displacement, run.force, **styled({"lw": 0.9, "label": text(label)}, line))
+    ax.set(xlabel="displacement [m]", ylabel="force per unit mass [m/s²]")
+    legend(ax)
+    return ax
+
+
+def six_steps(scenario: Scenario, *, seed: int, ax: Sequence[Axes] | None = None) -> list[Axes]:
+    """The steps from noise to the first record of ``boore(..., seed=seed)``, on six axes."""
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(3, 2, figsize=(9, 7))[1].ravel()
+    dt = 0.01
+    steps = stochastic.six_steps(scenario, dt, seed, 0)
+    time, hertz = np.arange(len(steps.noise)) * dt, np.fft.rfftfreq(len(steps.noise), dt)[1:]
+    panels = [
+        ("1. White noise", "value"),
+        ("2. Shaped in time by the window", "value"),
+        ("3. Its Fourier transform", "amplitude"),
+        ("4. Scaled to a mean square of 1", "amplitude"),
+        ("5. Times the model's spectrum (dashed)", "amplitude [m/s]"),
+        ("6. Back in time: an accelerogram", "acceleration [m/s²]"),
+    ]
+    for panel, values, (title, quantity) in zip(ax, steps, panels, strict=True):
+        if np.iscomplexobj(values):
+            panel.plot(hertz, np.abs(values[1:]), lw=0.5, color=GRAY)
+            log_axes(panel)
+        else:
+            panel.plot(time, values, lw=0.5, color=BLUE)
+        along = "frequency [Hz]" if np.iscomplexobj(values) else "time [s]"
+        panel.set(title=title, xlabel=along, ylabel=quantity)
+    ax[4].plot(hertz, scenario.fourier_amplitude(hertz), "--", color=RED)
+    return list(ax)

@@ -1,0 +1,98 @@
+"""One look for every figure."""
+
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from cycler import cycler
+from matplotlib.axes import Axes
+from matplotlib.cbook import normalize_kwargs
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+# The palette of Okabe and Ito, which color-blind readers can tell apart.
+BLUE, RED, GREEN, ORANGE, PINK, SKY = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#E69F00",
+    "#CC79A7",
+    "#56B4E9",
+)
+GRAY, PALE = "#555555", "#BBBBBB"
+COLORS = (BLUE, RED, GREEN, ORANGE, PINK, SKY)
+DASHES = ("-", "--", "-.", ":")
+
+STYLE: dict[Any, Any] = {
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.prop_cycle": cycler(color=COLORS),
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlesize": 10,
+    "figure.constrained_layout.use": True,
+    "figure.dpi": 100,
+    "figure.figsize": (7, 3.4),
+    "font.size": 10,
+    "grid.color": "#EBEBEB",
+    "legend.fontsize": 9,
+    "legend.frameon": False,
+    "lines.markersize": 4,
+}
+
+
+def use_style() -> None:
+    """Make fragkit's look the default for all figures from here on."""
+    mpl.rcParams.update(STYLE)
+
+
+def axes(ax: Axes | None, size: tuple[float, float] | None = None) -> Axes:
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot  # Explorers never need pyplot, which is slow to load.
+
+    return pyplot.subplots(figsize=size)[1]
+
+
+def styled(defaults: dict[str, Any], wishes: dict[str, Any]) -> dict[str, Any]:
+    """The user's wishes over the defaults, with ``lw`` and ``linewidth`` taken as one."""
+    return normalize_kwargs(defaults, Line2D) | normalize_kwargs(wishes, Line2D)
+
+
+def legend(ax: Axes) -> None:
+    """A legend above the axes, where it cannot cover any data."""
+    labels = ax.get_legend_handles_labels()[1]
+    if labels:
+        inches = ax.get_position(original=True).width * ax.figure.bbox.width / ax.figure.dpi
+        columns = max(1, int(inches / (0.6 + 0.065 * max(map(len, labels)))))
+        ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, borderaxespad=0.2)
+
+
+def text(label: str | None) -> str:
+    """A label as it is typed: a dollar sign does not start math, and squares look like squares."""
+    return (label or "").replace("$", r"\$").replace("/s2]", "/s²]")
+
+
+def measure_label(measure: object) -> str:
+    return text(str(measure or "intensity"))
+
+
+def log_axes(ax: Axes, which: str = "xy") -> None:
+    """Logarithmic axes with plain numbers for ticks, at 1, 2 and 5 where there is room."""
+    for name in which:
+        getattr(ax, f"set_{name}scale")("log")
+        axis = getattr(ax, f"{name}axis")
+        axis.set_major_locator(_RoomyLogLocator())
+        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        axis.set_minor_formatter(NullFormatter())
+
+
+class _RoomyLogLocator(LogLocator):
+    def tick_values(self, vmin: float, vmax: float) -> Any:
+        room = (
+            self.axis.get_tick_space() / np.log10(vmax / vmin)
+            if self.axis and 0 < vmin < vmax
+            else 0
+        )
+        self.set_params(subs=(1, 2, 5) if room >= 3.5 else (1, 3) if room >= 2.4 else (1,))
+        return super().tick_values(vmin, vmax)

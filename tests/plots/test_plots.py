@@ -1,0 +1,51 @@
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+import fragkit as fk
+from fragkit import plots
+
+CURVE = fk.fit_ida([0.3, 0.4, 0.5, 0.55, 0.6, 0.7, 0.8, 1.1], measure="PGA [g]")
+HAZARD = fk.cases.example_hazard("high")
+
+
+@pytest.fixture
+def ax():
+    return Figure(layout="constrained").subplots()
+
+
+def test_each_figure_is_labeled_and_keeps_its_legend_off_the_data(record):
+    pier, suite = fk.cases.viaduct_pier(), fk.cases.scattered_motions(8, seed=0)
+    ladder = fk.analyze(pier, suite, levels=[2, 5, 9])
+    for draw, *arguments in (
+        (plots.record, record),
+        (plots.spectrum, fk.spectrum(record, [0.1, 1, 2])),
+        (plots.response, pier.respond(record)),
+        (plots.hysteresis, pier.respond(record)),
+        (plots.cloud, fk.analyze(pier, suite), "displacement", [0.05]),
+        (plots.ida, ladder, "displacement", [0.05]),
+        (plots.stripes, *ladder.stripes("displacement", 0.05)),
+        (plots.fragility, [CURVE, fk.Tabulated([0, 1], [0, 0.4], "PGA [g]")]),
+        (plots.damage_states, fk.FragilityModel([CURVE])),
+        (plots.hazard, HAZARD),
+        (plots.risk, fk.convolve(CURVE, HAZARD)),
+    ):
+        ax = Figure(layout="constrained").subplots()
+        assert draw(*arguments, ax=ax) is ax
+        ax.figure.draw_without_rendering()
+        assert ax.has_data() and "[" in ax.get_xlabel() and ax.get_ylabel()
+        assert not ax.legend_ or ax.legend_.get_window_extent().y0 >= ax.bbox.y1
+
+
+def test_the_area_under_the_risk_figure_is_the_rate(ax):
+    risk = fk.convolve(CURVE, HAZARD)
+    im, density = plots.risk(risk, ax=ax).lines[0].get_data()
+    assert np.trapezoid(density, np.log(im)) == pytest.approx(
+        risk.annual_rate - risk.tail, rel=1e-3
+    )
+
+
+def test_a_dollar_sign_is_not_math(ax):
+    plots.fragility(fk.Lognormal(1, 0.4, r"cost $\bad$ [$]"), ax=ax, label="$_$", linewidth=3)
+    ax.figure.draw_without_rendering()
+    assert ax.get_xlabel() == r"cost \$\bad\$ [\$]"
