@@ -28,11 +28,19 @@ def template(function: Function) -> Function:
 def kernel(function: Function) -> Function:
     """Compile a loop that Python calls. It releases the GIL and is cached on disk."""
     # numba's cache watches the kernel's own file only; its name must cover the inlined steps too.
-    steps = [value.py_func for value in function.__globals__.values() if is_jitted(value)]
-    sources = sorted({inspect.getfile(step) for step in steps})
+    sources = sorted(_sources(function, set()))
     checksum = zlib.crc32(b"".join(Path(source).read_bytes() for source in sources))
     function.__qualname__ += f"_{checksum:08x}"
     try:
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # No folder can be written, so compile afresh in each process.
         return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+def _sources(function: Callable[..., Any], found: set[str]) -> set[str]:
+    """The files of all the compiled functions that `function` could reach."""
+    found.add(inspect.getfile(function))
+    for value in function.__globals__.values():
+        if is_jitted(value) and inspect.getfile(value.py_func) not in found:
+            _sources(value.py_func, found)
+    return found

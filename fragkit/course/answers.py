@@ -189,9 +189,8 @@ def uncertain_limit(cloud: Demands, limit: float) -> Answer:
     slope = 0.3 / np.sqrt(wider.beta**2 - plain.beta**2)
     slips = {
         "Independent scatters add as squares.": plain.beta + 0.3 / slope,
-        "That is the scatter of demand. Divide it by the slope c.": wider.beta * slope,
     }
-    return Answer(wider.beta, slips, "The median does not move.", tolerance=0.003)
+    return Answer(wider.beta, slips, "The median does not move.")
 
 
 @_exercise

@@ -24,7 +24,7 @@ def execute(notebook: NotebookNode, parameters: Mapping[str, Any], progress: boo
     # papermill's own reading of the parameters cell is cruder than ours, and says so in warnings.
     logging.getLogger("papermill").setLevel(logging.ERROR)
     try:
-        return papermill.execute_notebook(
+        executed = papermill.execute_notebook(
             notebook,
             None,
             dict(parameters),
@@ -32,11 +32,13 @@ def execute(notebook: NotebookNode, parameters: Mapping[str, Any], progress: boo
             language="python",
             progress_bar=progress,
             kernel_manager_class=_ThisInterpreter,
-            extra_arguments=["--log-level=ERROR"],
-            store_widget_state=False,
+            extra_arguments=["--log-level=CRITICAL"],
         )
     except papermill.PapermillExecutionError as error:
         cause = error.evalue if error.ename == "InputError" else f"{error.ename}: {error.evalue}"
         raise InputError(f"the notebook stopped at its cell {error.exec_count}: {cause}") from error
     except DeadKernelError as error:
         raise InputError("the notebook's kernel died, perhaps for lack of memory") from error
+    # The widgets have died with their kernel. Asking not to store them breaks Output widgets.
+    executed.metadata.pop("widgets", None)
+    return executed

@@ -45,7 +45,9 @@ class ScenarioExplorer(Explorer):
         record = boore(magnitude, min(distance, 200), 1, seed=self._seed)[0]
         onset = np.argmax(np.abs(record.acceleration) > 0.02 * record.pga) * record.dt
         self._spectrum.set_data(self._hertz, scenario.fourier_amplitude(self._hertz))
-        self._history.set_data(record.time - onset + 2, record.acceleration)
+        time = record.time - onset + 2
+        shown = (time >= 0) & (time <= self._time_axes.get_xlim()[1])
+        self._history.set_data(time[shown], record.acceleration[shown])
         fit_symmetric(self._time_axes, record.pga)
         self.results = {"pga": record.pga, "duration": scenario.duration}
         return f"PGA = {record.pga:.3g} m/s²; strong shaking lasts about {scenario.duration:.1f} s."

@@ -7,7 +7,7 @@ import numpy as np
 from fragkit._checks import Floats
 from fragkit._jit import inlined, kernel
 
-_UNIT_INPUTS = np.eye(4)
+UNIT_INPUTS = np.eye(4)
 
 
 @kernel
@@ -22,7 +22,7 @@ def exact_coefficients(omega: Floats, damping: Floats, step: Floats) -> Floats:
     for row in range(len(omega)):
         h, angle = step[row], omega[row] * step[row]
         for column in range(4):
-            u, v, a0, a1 = _UNIT_INPUTS[column]
+            u, v, a0, a1 = UNIT_INPUTS[column]
             term = (u, v * h, a0 * h**2, (a1 - a0) * h**2)
             total_u, total_v = term[0], term[1]
             for order in range(1, 12 + int(8 * angle)):
@@ -40,3 +40,11 @@ def exact_step(u: float, v: float, a0: float, a1: float, c: Any) -> tuple[float,
         c[2] * a0 + c[3] * a1 + c[1] * v + c[0] * u,
         c[6] * a0 + c[7] * a1 + c[4] * u + c[5] * v,
     )
+
+
+@inlined
+def eight(rows: Floats, first: int, lane: int) -> tuple[float, ...]:
+    """Eight of one lane's weights as a tuple, which costs nothing where an array view would."""
+    r, k, i = rows, first, lane
+    for_u = r[k, i], r[k + 1, i], r[k + 2, i], r[k + 3, i]
+    return (*for_u, r[k + 4, i], r[k + 5, i], r[k + 6, i], r[k + 7, i])

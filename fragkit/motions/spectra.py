@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from fragkit import _checks as checks
 from fragkit._checks import Floats, Integers
 from fragkit._jit import kernel
-from fragkit.motions.linear_step import exact_coefficients, exact_step
+from fragkit.motions.linear_step import UNIT_INPUTS, eight, exact_coefficients, exact_step
 from fragkit.motions.records import Record, require_record
 from fragkit.motions.substeps import first_step, refine, step_for_peak
 
@@ -77,10 +77,11 @@ def spectrum(record: Record, periods: ArrayLike, damping: float = 0.05) -> Spect
 def _converged_peaks(record: Record, omega: Floats, damping: float) -> Floats:
     peaks = np.zeros((2, len(omega)))
 
-    def run(group: Integers, substeps: int) -> Floats:
-        ratios, steps = np.full(len(group), damping), np.full(len(group), record.dt / substeps)
-        weights = exact_coefficients(omega[group], ratios, steps)
-        peaks[:, group] = _peaks(record.acceleration, substeps, weights, omega[group], damping)
+    def run(group: Integers, substeps: Integers) -> Floats:
+        ratios = np.full(len(group), damping)
+        weights = exact_coefficients(omega[group], ratios, record.dt / substeps)
+        lanes = _peaks(record.acceleration, _instants(weights, substeps, omega[group], damping))
+        peaks[:, group] = np.maximum.reduceat(lanes, np.cumsum(substeps) - substeps, axis=1)
         return step_for_peak(omega[group], peaks[0, group], record.pga)
 
     refine(run, np.full(len(omega), record.dt), first_step(omega))
@@ -88,30 +89,48 @@ def _converged_peaks(record: Record, omega: Floats, damping: float) -> Floats:
 
 
 @kernel
-def _peaks(ground: Floats, substeps: int, weights: Floats, omega: Floats, damping: float) -> Floats:
-    """Peak displacement and absolute acceleration, for `_LANES` oscillators at a time."""
-    peaks = np.empty((2, len(omega)))
+def _instants(weights: Floats, substeps: Integers, omega: Floats, damping: float) -> Floats:
+    """Sixteen weights for each substep of each oscillator.
+
+    The response is linear in (u, v, a0, a1) at the start of the record's step. Eight weights give
+    u and v at its end, and eight give u and the acceleration at that substep. So substeps need not
+    follow each other: each gets a lane of its own, and all lanes advance at the record's pace.
+    """
+    table, first = np.empty((substeps.sum(), 16)), 0
+    for row, count in enumerate(substeps):
+        for column in range(4):
+            u, v, a0, a1 = UNIT_INPUTS[column]
+            rise = (a1 - a0) / count
+            for part in range(count):
+                u, v = exact_step(u, v, a0 + part * rise, a0 + (part + 1) * rise, weights[row])
+                table[first + part, 8 + column] = u
+                table[first + part, 12 + column] = omega[row] * (omega[row] * u + 2 * damping * v)
+            table[first : first + count, column] = u
+            table[first : first + count, 4 + column] = v
+        first += count
+    return table
+
+
+@kernel
+def _peaks(ground: Floats, table: Floats) -> Floats:
+    """The peak displacement and absolute acceleration at each row's instant in the step."""
+    peaks = np.empty((2, len(table)))
     # One array of fixed shape, so that the compiler can see that its rows never overlap.
-    rows = np.empty((14, _LANES))
-    w, stiffness, viscosity = rows[:8], rows[8], rows[9]
-    u, v, peak_u, peak_force = rows[10], rows[11], rows[12], rows[13]
-    for first in range(0, len(omega), _LANES):
+    rows = np.empty((20, _LANES))
+    u, v, peak_u, peak_a = rows[16], rows[17], rows[18], rows[19]
+    for first in range(0, len(table), _LANES):
         rows[:] = 0.0
-        count = min(_LANES, len(omega) - first)
+        count = min(_LANES, len(table) - first)
         for i in range(count):
-            for k in range(8):
-                w[k, i] = weights[first + i, k]
-            stiffness[i], viscosity[i] = omega[first + i] ** 2, 2 * damping * omega[first + i]
+            for k in range(16):
+                rows[k, i] = table[first + i, k]
         for sample in range(len(ground) - 1):
-            rise = (ground[sample + 1] - ground[sample]) / substeps
-            for part in range(substeps):
-                a0 = ground[sample] + part * rise
-                for i in range(_LANES):
-                    c = (w[0, i], w[1, i], w[2, i], w[3, i], w[4, i], w[5, i], w[6, i], w[7, i])
-                    u[i], v[i] = exact_step(u[i], v[i], a0, a0 + rise, c)
-                    force = stiffness[i] * u[i] + viscosity[i] * v[i]
-                    peak_u[i] = max(peak_u[i], abs(u[i]))
-                    peak_force[i] = max(peak_force[i], abs(force))
+            a0, a1 = ground[sample], ground[sample + 1]
+            for i in range(_LANES):
+                u_within, a_within = exact_step(u[i], v[i], a0, a1, eight(rows, 8, i))
+                u[i], v[i] = exact_step(u[i], v[i], a0, a1, eight(rows, 0, i))
+                peak_u[i] = max(peak_u[i], abs(u_within))
+                peak_a[i] = max(peak_a[i], abs(a_within))
         for i in range(count):
-            peaks[0, first + i], peaks[1, first + i] = peak_u[i], peak_force[i]
+            peaks[0, first + i], peaks[1, first + i] = peak_u[i], peak_a[i]
     return peaks

@@ -25,11 +25,11 @@ def first_step(omega: Floats | float) -> Floats | float:
     return np.sqrt(4 * PEAK_TOLERANCE) / omega
 
 
-def refine(run: Callable[[Integers, int], Floats], dt: Floats, first: Floats | float) -> None:
+def refine(run: Callable[[Integers, Integers], Floats], dt: Floats, first: Floats | float) -> None:
     """Do each run, and do it again with more substeps until its own result asks for no more.
 
-    ``run(group, substeps)`` does the runs numbered in `group`, keeps their results, and returns
-    the longest step that each result allows. No run's count depends on any other run.
+    ``run(group, substeps)`` does the runs numbered in `group`, each with its count, keeps their
+    results, and returns the longest step that each allows. No count depends on any other run.
     """
     if np.any(dt / _MOST_SUBSTEPS > first):
         raise InputError(
@@ -37,10 +37,8 @@ def refine(run: Callable[[Integers, int], Floats], dt: Floats, first: Floats | f
             "check that both are in seconds"
         )
     used, needed = np.zeros(len(dt), dtype=np.int64), _substeps(dt, first)
-    while (pending := needed > used).any():
-        substeps = int(needed[pending].min())
-        group = np.flatnonzero(pending & (needed == substeps))
-        used[group] = substeps
+    while len(group := np.flatnonzero(needed > used)):
+        used[group] = substeps = needed[group]
         # A result from far too long a step may ask for anything, so believe it only so far.
         needed[group] = np.minimum(_substeps(dt[group], run(group, substeps)), 4 * substeps)
 

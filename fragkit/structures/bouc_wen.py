@@ -19,7 +19,7 @@ def _rates(u: float, v: float, w: float, a: float, c: Any, n: float) -> State:
     viscosity, elastic, hysteretic, c1, c2, c3 = c[1], c[2], c[3], c[4], c[5], c[6]
     power = 1.0 if n == 1 else abs(w) if n == 2 else abs(w) ** (n - 1)
     dv = -a - viscosity * v - elastic * u - hysteretic * w
-    dw = c1 * v - power * (c2 * abs(v) * w + c3 * v * abs(w))
+    dw = v * (c1 - c3 * power * abs(w)) - abs(v) * (c2 * power * w)
     return v, dv, dw
 
 

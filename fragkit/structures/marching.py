@@ -11,6 +11,7 @@ import numpy as np
 
 from fragkit._checks import Floats, Integers
 from fragkit._jit import inlined, template
+from fragkit.motions.linear_step import eight
 
 State = tuple[float, float, float]
 Step = Callable[[float, float, float, float, float, Any], State]
@@ -100,6 +101,4 @@ def _fetch(ground: Floats, samples: Floats, position: Integers, count: int) -> N
 
 @inlined
 def _column(c: Floats, i: int) -> tuple[float, ...]:
-    """One lane's constants as a tuple, which costs nothing where an array view would."""
-    exact = (c[0, i], c[1, i], c[2, i], c[3, i], c[4, i], c[5, i], c[6, i], c[7, i])
-    return (*exact, c[8, i], c[9, i], c[10, i], c[11, i])
+    return (*eight(c, 0, i), c[8, i], c[9, i], c[10, i], c[11, i])

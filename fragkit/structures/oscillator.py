@@ -82,8 +82,8 @@ class Oscillator(ABC):
         require_record(record)
         passes = []
 
-        def run(_: Integers, substeps: int) -> Floats:
-            samples = np.arange(len(record.acceleration))
+        def run(_: Integers, counts: Integers) -> Floats:
+            samples, substeps = np.arange(len(record.acceleration)), counts[0]
             steps = np.arange(samples[-1] * substeps + 1) / substeps
             ground = np.interp(steps, samples, record.acceleration)
             states = self._history(ground, self._constants(np.array([record.dt / substeps]))[0])
@@ -101,14 +101,13 @@ class Oscillator(ABC):
         dt, pga = records.dt[source], records.pga[source] * scale
         peaks = np.empty((2, len(scale)))
 
-        def run(group: Integers, substeps: int) -> Floats:
-            order = group[np.argsort(length[group], kind="stable")]
-            constants = self._constants(dt[order] / substeps)
-            peaks[:, order] = self._peaks(
-                Runs(
-                    records.samples, start[order], length[order], scale[order], constants, substeps
-                )
-            )
+        def run(group: Integers, counts: Integers) -> Floats:
+            for substeps in np.unique(counts).tolist():
+                alike = group[counts == substeps]
+                alike = alike[np.argsort(length[alike], kind="stable")]
+                motions = records.samples, start[alike], length[alike], scale[alike]
+                constants = self._constants(dt[alike] / substeps)
+                peaks[:, alike] = self._peaks(Runs(*motions, constants, substeps))
             return self._longest_step(peaks[:, group], pga[group])
 
         refine(run, dt, self._first_step())

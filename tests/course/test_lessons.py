@@ -41,7 +41,7 @@ def examination(name, notebook, recorded):
     yield (HERE / "probes.py").read_text(encoding="utf-8")
     yield (
         f"recorded = {recorded}\n"
-        "opened = {type(x).__name__: x for x in Out.values() if isinstance(x, explorers.Explorer)}\n"
+        "opened = {type(x).__name__: x for x in Out.values() if hasattr(x, 'controls')}\n"
         f"assert len(opened) == {str([cell.source for cell in notebook.cells]).count('explorers.')}"
     )
     claims = CLAIMS[name].items()

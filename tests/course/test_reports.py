@@ -87,7 +87,7 @@ def test_a_stored_result_is_reproduced(tmp_path):
             for key in old if isinstance(old, dict) else range(len(old)):
                 assert_holds(old[key], new[key])
         else:
-            assert new == pytest.approx(old, rel=1e-3)
+            assert new == (pytest.approx(old, rel=1e-3) if isinstance(old, float) else old)
 
     stored = json.loads(STORED.read_text())
     del stored["versions"]

@@ -1,0 +1,72 @@
+"""An explorer's redraw beside `interact` drawing the same figure, both inside a real kernel.
+
+Run as: python benchmarks/explorers.py
+"""
+
+import itertools
+from pathlib import Path
+
+import numpy as np
+from IPython import get_ipython
+from ipywidgets import interactive
+from matplotlib import pyplot
+from nbformat.v4 import new_code_cell, new_notebook
+from timing import row, seconds
+
+import fragkit as fk
+from fragkit import explorers, plots
+from fragkit.course.kernel import execute
+from fragkit.explorers.base import slider_range
+
+
+def compare(explorer: explorers.Explorer) -> None:
+    """Drag the first slider. `interact` builds the same axes and lines on a new pyplot figure."""
+    name, control = next(item for item in explorer.controls.items() if hasattr(item[1], "max"))
+    low, high = slider_range(control)
+    drag = np.linspace(0.3, 0.7, 31) * (high - low) + low
+    twin = object.__new__(type(explorer))
+    twin.__dict__ = explorer.__dict__ | {"_moving": []}
+
+    def draw(value: float) -> None:
+        twin._moving.clear()
+        twin._build(pyplot.figure(figsize=twin._size))
+        twin._update(**explorer.values | {name: value})
+        for line in twin._moving:
+            line.set_animated(False)
+        pyplot.show()
+
+    rival = interactive(draw, value=(low, high, (high - low) / 1000))
+    ours, theirs = itertools.cycle(drag), itertools.cycle(drag)
+    mine, other = seconds(
+        lambda: explorer.set(**{name: next(ours)}),
+        lambda: setattr(rival.children[0], "value", next(theirs)),
+        rounds=30,
+    )
+    row(type(explorer).__name__, 1000 * mine, 1000 * other, other / mine)
+
+
+def measure() -> None:
+    get_ipython().run_line_magic("matplotlib", "inline")
+    plots.use_style()
+    pier, suite = fk.cases.viaduct_pier(), fk.cases.example_motions(seed=1)[0]
+    stripes = fk.analyze(pier, suite, levels=np.arange(2.0, 17, 1.5)).stripes("displacement", 0.1)
+    row("explorer", "redraw, ms", "interact, ms", "ratio")
+    for explorer in (
+        explorers.NewmarkExplorer(),
+        explorers.SpectrumExplorer(suite[0]),
+        explorers.ScenarioExplorer(1),
+        explorers.BilinearExplorer(suite[0]),
+        explorers.BoucWenExplorer(suite[0]),
+        explorers.FrictionExplorer(suite[0]),
+        explorers.CloudExplorer(fk.analyze(pier, fk.cases.scattered_motions(30, seed=1))),
+        explorers.LikelihoodExplorer(*stripes),
+        explorers.ConvolutionExplorer(),
+    ):
+        compare(explorer)
+
+
+if __name__ == "__main__":
+    here = str(Path(__file__).parent.resolve())
+    code = f"import sys; sys.path.insert(0, {here!r}); import explorers; explorers.measure()"
+    outputs = execute(new_notebook(cells=[new_code_cell(code)]), {}, False).cells[0].outputs
+    print("".join(output.text for output in outputs if output.get("name") == "stdout"))
