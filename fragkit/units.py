@@ -3,14 +3,14 @@
 import re
 from typing import NamedTuple
 
-from fragkit.errors import InputError
+from fragkit.errors import InputError, warn
 
 G = 9.80665
 """Standard gravity, m/s²."""
 
 # The size of each unit in SI, grouped under the SI unit that it converts to.
 _SIZES = {
-    "m/s2": {"m/s2": 1, "g": G, "%g": G / 100, "cm/s2": 0.01, "mm/s2": 1e-3}
+    "m/s2": {"m/s2": 1, "g": G, "%g": G / 100, "mg": G / 1000, "cm/s2": 0.01, "mm/s2": 1e-3}
     | {"in/s2": 0.0254, "ft/s2": 0.3048},
     "m/s": {"m/s": 1, "cm/s": 0.01, "mm/s": 1e-3, "in/s": 0.0254, "ft/s": 0.3048},
     "m": {"m": 1, "cm": 0.01, "mm": 1e-3, "in": 0.0254, "ft": 0.3048},
@@ -35,7 +35,7 @@ SEISMIC_UNITS = {
 def standard_unit(unit: str) -> str:
     """One spelling for each known unit: ``gal``, ``cm/s²`` and ``CM/SEC/SEC`` are ``cm/s2``."""
     text = re.sub(r"[\s^*]", "", unit.lower()).replace("²", "2")
-    text = re.sub("sec(onds?|s)?", "s", text).replace("/s/s", "/s2")
+    text = re.sub("sec(onds?|s)?", "s", text).replace("/s/s", "/s2").replace("s-2", "/s2")
     return _SPELLINGS.get(text, unit.strip())
 
 
@@ -109,8 +109,15 @@ def parse_measure(label: str) -> Measure:
 
 def measure_of(values: object, measure: str | None) -> str | None:
     """The standard form of `measure` or, failing that, of the name of the series `values`."""
-    found = measure if measure is not None else find_measure(getattr(values, "name", None))
-    return None if found is None else str(parse_measure(str(found)))
+    named = find_measure(getattr(values, "name", None))
+    if measure is None:
+        return None if named is None else str(parse_measure(str(named)))
+    if named not in (None, given := parse_measure(measure)):
+        warn(
+            f"a series named {named} is taken to be in {given}, with no conversion. If that is "
+            "right, pass its .to_numpy(); if not, convert the curve with .to(unit)"
+        )
+    return str(given)
 
 
 def relabel(measure: str | None, unit: str) -> tuple[str, float]:

@@ -1,7 +1,6 @@
 """From the numbers in a file to a record: its unit, its time step and its limits."""
 
 import math
-import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,13 +11,6 @@ from fragkit.motions.records import Record
 from fragkit.units import conversion, si_unit, standard_unit
 
 MOST_SAMPLES = 5_000_000
-
-_UNIT = re.compile(
-    r"(?<![\w/.])(?:(?:mm|cm|m|in|ft) ?/ ?s(?:ec)?(?: ?/ ?s(?:ec)?|(?:\^|\*\*)? ?[2²])|gals?)\b"
-    # A lone g is a unit only where it is set off as one.
-    r"|(?:(?<=[(\[])|(?<=\bin )|(?<=\bunits of )|(?<=unit: )|(?<=units: ))%?g(?=[)\].,;]|\s*$)",
-    re.IGNORECASE,
-)
 
 
 @dataclass(frozen=True)
@@ -48,11 +40,10 @@ class Channel:
         if si_unit(unit) != "m/s2":
             raise text.error(f"{unit} is not a unit of acceleration")
         acceleration = np.multiply(self.values, conversion(unit, "m/s2"))
-        if not (0 < dt < math.inf and np.isfinite(acceleration).all()):
-            raise text.error(f"the time step, {dt:g} s, must be above 0, and every value finite")
+        if not 0 < dt < 1:
+            raise text.error(
+                f"the time step must be above 0 and below 1 s, not {dt:g}; is it in ms?"
+            )
+        if not np.isfinite(acceleration).all():
+            raise text.error("a number is too large")
         return Record(acceleration, dt, self.name)
-
-
-def acceleration_units(words: str) -> set[str]:
-    """The units of acceleration that a title or a heading mentions."""
-    return {standard_unit(match[0]) for match in _UNIT.finditer(words)}

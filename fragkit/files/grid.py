@@ -20,6 +20,7 @@ class Grid:
     headings: list[str]
     rows: list[list[float]]
     indices: list[int]
+    interruption: int | None  # The first comment that has numbers before and after it.
 
 
 def read_grid(text: Text) -> Grid:
@@ -29,7 +30,7 @@ def read_grid(text: Text) -> Grid:
     titles: list[str] = []
     rows: list[list[float]] = []
     indices: list[int] = []
-    remark = None
+    remark = comment = None
     for index, line in enumerate(text.lines):
         cells = _cells(line, delimiter)
         numbers = [to_number(cell) for cell in cells]
@@ -38,23 +39,26 @@ def read_grid(text: Text) -> Grid:
                 raise text.error(f"text amid the numbers: {text.lines[remark][:40]!r}", remark)
             rows.append([number for number in numbers if number is not None])
             indices.append(index)
+        elif line == '""':  # How pandas writes a missing value in a single column.
+            raise text.error("a value is missing", index)
         elif _is_broken_row(cells, numbers, started=bool(rows)):
             cell = cells[numbers.index(None)]
             raise text.error(f"{cell[:40]!r} is not a number" if cell else "a cell is empty", index)
         elif cells and not rows:
             titles.append(line)
-        elif cells and remark is None and not line.startswith(_COMMENT):
-            remark = index
+        elif cells and line.startswith(_COMMENT):
+            comment = comment or index
+        elif cells:
+            remark = remark or index
     if not rows:
         raise text.error("there are no rows of numbers in this file")
     headings = _headings(titles, delimiter, len(rows[-1]))
-    if (
-        delimiter
-        and len(headings) > 1
-        and any(to_number(heading) is not None for heading in headings)
-    ):
-        raise text.error(f"{titles[-1][:40]!r} is neither headings nor numbers", indices[0] - 1)
-    return Grid(titles, headings, rows, indices)
+    if any(to_number(heading) is not None for heading in headings):
+        # Straight under a row of headings, this is a damaged row. Otherwise it is a title.
+        if delimiter and _headings(titles[:-1], delimiter, len(rows[-1])):
+            raise text.error(f"{titles[-1][:40]!r} is neither headings nor numbers", indices[0] - 1)
+        headings = []
+    return Grid(titles, headings, rows, indices, comment if (comment or 0) < indices[-1] else None)
 
 
 def _without_text_columns(text: Text) -> Text:
@@ -91,6 +95,9 @@ def _delimiter(text: Text) -> str | None:
     decimal = "." not in sample and all(re.fullmatch(r'"?[-+]?\d+,\d[^,]*', word) for word in words)
     if words and not decimal:
         return ","
+    thousands = all(re.fullmatch(r'"?[-+]?[1-9]\d{0,2},\d{3}"?', word) for word in words)
+    if words and thousands and len(words) < len(sample.split()):
+        raise text.error(f"the comma in {words[0]} may mark thousands or decimals; save without it")
     if words and all(len(line.split()) == 1 for line in lines) and _counts_up(lines[::-1]):
         raise text.error("a comma here may part two columns or mark decimals; save with points")
     return "\t" if all("\t" in line and " " not in line for line in lines[1:]) else None
@@ -138,7 +145,7 @@ def _headings(titles: list[str], delimiter: str | None, width: int) -> list[str]
             )
         if len(cells) == width - 1 and delimiter and line.lstrip('"').startswith(delimiter):
             cells = ["", *cells]
-        if len(cells) != width:
+        if len(cells) != width or re.search("[=:]", line):
             break
         rows.insert(0, [cell.strip('"') for cell in cells])
     if len(rows) == 2:

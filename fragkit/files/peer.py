@@ -11,12 +11,15 @@ _SIZE_LINES = (
     re.compile(rf"^\s*(?P<count>\d+)[\s,]+{_STEP}\s+NPTS\s*,\s*DT", re.IGNORECASE),
 )
 _KIND = re.compile(
-    r"(ACCELERATION|VELOCITY|DISPLACEMENT)\s.*?\bUNITS\s+OF\s+([^\s.,;]+)", re.IGNORECASE
+    r"(ACCELERATION|VELOCITY|DISPLACEMENT)\s+TIME\b(?:.*?\bIN\s+(?:UNITS\s+OF\s+)?([^\s.,;]+))?",
+    re.IGNORECASE,
 )
 
 
 def is_peer(text: Text) -> bool:
-    return _size_line(text) is not None
+    """A plain file may borrow ``NPTS=, DT=``, so that form needs PEER's line on the kind too."""
+    at, size = _size_line(text) or (0, None)
+    return size is not None and ("=" not in size[0] or any(map(_KIND.match, text.lines[:at])))
 
 
 def read_peer(text: Text, name: str) -> list[Channel]:

@@ -37,6 +37,8 @@ def read_records(
         The unit of acceleration, such as ``"g"``, ``"gal"`` or ``"m/s2"``, and the time step in
         s, for files that do not give them. A value that contradicts a file is refused.
     """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"path must name one file, folder or zip, not {path!r}")
     if unit is not None and si_unit(str(unit)) != "m/s2":
         raise InputError(f"unit must be one of acceleration, as 'g', 'gal' or 'm/s2', not {unit!r}")
     if dt is not None:

@@ -91,6 +91,13 @@ def test_the_public_samples(samples):
         "time,acc (g),vel (cm/s),disp (cm)\n" + rows("{t:.2f},{a},1,2"),
         "acc (g),time\n" + rows("{a},{t:.2f}"),
         "time,note,acc\n-,-,g\n" + rows("{t:.2f},fine,{a}"),
+        "acceleration in g\n60\n0.02\n" + rows("{a}"),
+        "dt = 20 milliseconds\nacc (g)\n60\n" + rows("{a}"),
+        "# NPTS=60, DT=0.02\n# units: g\n" + rows("{t:.2f} {a}"),
+        "Units: g, PGA = 0.3\n" + rows("{t:.2f},{a}"),
+        "Acceleration in g\nEl Centro, 1940\n" + rows("{t:.2f},{a}"),
+        "time,SA-01 (mg)\n" + rows("{t:.2f},{a}e3"),
+        at2().replace("UNITS OF ", ""),
         "# dt = 0.02 s\n# units: g\n" + rows("{a}"),
         "acceleration in g\n60 0.02\n" + rows("{a}"),
         "acceleration in g\n60 0.02\n" + wrapped(),
@@ -144,6 +151,18 @@ def test_any_encoding_and_line_ending(read, text, encoding, ending):
         ("EVENT_NAME: x\n" + rows("{a}"), {"unit": "g", "dt": 0.02}, "ESM"),
         ("time,acc (g)\n" + rows("{t:.2f},"), {"dt": 0.02}, "like time"),
         (CSV.replace("0.00,0.0", "about 0,0.0"), {}, "line 2: .*neither headings nor numbers"),
+        ("1500\n" + rows("{a}"), {"unit": "g", "dt": 0.02}, "counts 1500"),
+        ("Period (s) Spectral acceleration (g)\n" + rows("{t:.2f} {a}"), {}, "not describe"),
+        ("Velocity time history\nX\n" + rows("{t:.2f} {a}"), {"unit": "gal"}, "not describe"),
+        ("VELOCITY IN CM/S\ndt = 0.02\n" + rows("{a}"), {"unit": "gal"}, "not describe"),
+        ("time (s),acc (g),v\n" + rows("{t:.2f},{a},1"), {"unit": "g"}, "no headings with units"),
+        ("# NS\n0.1\n0.2\n# EW\n0.3\n", {"unit": "g", "dt": 0.02}, "line 4: a comment amid"),
+        (CSV.replace("(g)", "(10^-3 m/s2)"), {}, "is not known"),
+        (CSV.replace("(g)", "(m s-2)"), {"unit": "g"}, "the file is in m/s2"),
+        ("Scale factor: 0.001\n" + CSV, {}, "Scale factor"),
+        ("dt = 1/50 s\n" + rows("{a}"), {"unit": "g"}, "below 1 s"),
+        ('a\n0.1\n""\n0.2', {"unit": "g", "dt": 0.02}, "line 3: a value is missing"),
+        ("acc (mm/s2)\n120\n-3,127\n850", {"dt": 0.02}, "thousands"),
         ("", {}, "no rows of numbers"),
         (bytes(range(256)), {}, "not a text file"),
     ],
@@ -156,6 +175,7 @@ def test_refusals_name_the_cause(read, text, options, cause):
 def test_a_record_for_each_channel(read):
     north, east = read("time,NS (g),EW (gal)\n" + rows("{t:.2f},{a},{a}"))
     assert (north.name, east.name) == ("motion.dat NS (g)", "motion.dat EW (gal)")
+    assert len(read("L (g),V (g),T (g)\n" + rows("{a},{a},{a}"), dt=0.02)) == 3
     assert north.pga / east.pga == pytest.approx(980.665)
 
 
