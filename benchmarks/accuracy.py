@@ -22,7 +22,7 @@ def errors(oscillator: object, scale: np.ndarray) -> np.ndarray:
         substeps = int(max(64, 1000 * dt / oscillator.period))
         constants = oscillator._constants(np.full(len(group), dt / substeps))
         motions = records.samples, records.start[group], records.length[group], scale[group]
-        exact[group] = oscillator._peaks(Runs(*motions, constants, substeps))[0]
+        exact[group] = oscillator._peaks(Runs(*motions, constants, substeps, np.empty((0, 0))))[0]
     return np.abs(oscillator._demands(records, scale[:, None])["displacement"] / exact - 1)
 
 

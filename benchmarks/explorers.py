@@ -61,6 +61,10 @@ def measure() -> None:
         explorers.CloudExplorer(fk.analyze(pier, fk.cases.scattered_motions(30, seed=1))),
         explorers.LikelihoodExplorer(*stripes),
         explorers.ConvolutionExplorer(),
+        explorers.DensityExplorer(),
+        explorers.SchemeExplorer(),
+        explorers.WallExplorer(pier.respond(suite[0])),
+        explorers.SurfaceExplorer(fk.pdem(pier, suite[:20], fk.cases.pga_law("bouc_wen"), 0.05)),
     ):
         compare(explorer)
 

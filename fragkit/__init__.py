@@ -13,6 +13,11 @@ from fragkit.fragility.ida import fit_ida
 from fragkit.fragility.model import FragilityModel
 from fragkit.fragility.outcomes import fit_binary, fit_damage_states, fit_stripes
 from fragkit.fragility.regression import compare_measures, fit_demand
+from fragkit.methods.monte_carlo import monte_carlo
+from fragkit.methods.pdem import pdem
+from fragkit.methods.points import Points, representative_points
+from fragkit.methods.surrogate import surrogate_curve
+from fragkit.methods.transport import evolve_density
 from fragkit.motions.as00 import Scenario
 from fragkit.motions.intensity import intensity
 from fragkit.motions.recorded import far_field
@@ -27,6 +32,7 @@ from fragkit.structures.bouc_wen import BoucWen
 from fragkit.structures.coulomb import Coulomb
 from fragkit.structures.linear import Linear
 from fragkit.structures.newmark import newmark
+from fragkit.structures.population import Population
 from fragkit.units import G
 
 __version__ = "0.1.0"
@@ -45,6 +51,8 @@ __all__ = [
     "InputError",
     "Linear",
     "Lognormal",
+    "Points",
+    "Population",
     "Record",
     "Scenario",
     "Suite",
@@ -55,6 +63,7 @@ __all__ = [
     "compare_measures",
     "convolve",
     "damage_rates",
+    "evolve_density",
     "expected_annual_loss",
     "far_field",
     "fit_binary",
@@ -65,7 +74,11 @@ __all__ = [
     "fit_stripes",
     "goodness_of_fit",
     "intensity",
+    "monte_carlo",
     "newmark",
+    "pdem",
     "read_records",
+    "representative_points",
     "spectrum",
+    "surrogate_curve",
 ]

@@ -120,6 +120,21 @@ def ascending(name: str, values: Floats) -> Integers:
     return order
 
 
+def law(name: str, value: Any) -> Any:
+    """A probability law with all its parameters set, such as ``scipy.stats.lognorm(0.4)``."""
+    try:
+        # A family of laws, such as scipy.stats.norm, has a ppf too, but no scale that was chosen.
+        family = type(value).__name__.endswith("_gen")
+        if not family and np.ndim(value.ppf(0.5)) == 0 and np.isfinite(value.ppf([0.1, 0.9])).all():
+            return value
+    except (AttributeError, TypeError):
+        pass
+    raise InputError(
+        f"{name} must be a frozen scipy.stats law with valid parameters, "
+        f"such as scipy.stats.lognorm(0.4, scale=1.3), not {value!r}"
+    )
+
+
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
     """The error for a name that is not among `known`, with the nearest one if any is near."""
     known = list(known)

@@ -13,9 +13,11 @@ from fragkit.motions.recorded import far_field, has_far_field
 from fragkit.motions.records import Suite
 from fragkit.motions.stochastic import boore
 from fragkit.risk.hazard import Hazard
+from fragkit.structures.bilinear import Bilinear
 from fragkit.structures.bouc_wen import BoucWen
 from fragkit.structures.coulomb import Coulomb
 from fragkit.structures.linear import Linear
+from fragkit.structures.population import Population
 
 __all__ = [
     "bouc_wen",
@@ -23,6 +25,8 @@ __all__ = [
     "example_hazard",
     "example_motions",
     "limits",
+    "mixed_stock",
+    "pga_law",
     "scattered_motions",
     "viaduct_pier",
 ]
@@ -51,6 +55,29 @@ def limits(case: str) -> list[float]:
     if case not in _cases():
         raise checks.unknown("case", case, _cases())
     return list(_cases()[case]["limits"])
+
+
+def pga_law(case: str) -> Any:
+    """The lognormal law of PGA, m/s², that a case's source uses, as a frozen scipy.stats law."""
+    from scipy import stats  # Slow to load, so only when it is needed.
+
+    laws = {name: entry["pga"] for name, entry in _cases().items() if "pga" in entry}
+    if case not in laws:
+        raise checks.unknown("case with a law of PGA", case, laws)
+    mean, deviation = laws[case]["mean"], laws[case]["log_deviation"]
+    return stats.lognorm(deviation, scale=mean * np.exp(-(deviation**2) / 2))
+
+
+def mixed_stock() -> Population:
+    """An assumed stock of yielding structures: 30% are flexible, and the rest have been braced.
+
+    Its fragility rises in two steps, which no lognormal curve can follow.
+    """
+    from scipy import stats
+
+    case = _cases()["mixed_stock"]
+    periods = stats.rv_discrete(values=(case["periods"], case["shares"]))
+    return Population(Bilinear(case["periods"][0], **case["law"]), period=periods)
 
 
 def example_hazard(site: str) -> Hazard:

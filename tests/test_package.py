@@ -29,7 +29,7 @@ def test_imports_point_one_way():
     order = LAYERS.split()
     for path in PACKAGE.rglob("*.py"):
         layer = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
-        if layer == "__init__":
+        if layer in ("__init__", "__main__"):
             continue
         used = set()
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):

@@ -1,25 +1,24 @@
 """Run a structure through a suite of records."""
 
 import numbers
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from functools import partial
 from typing import Protocol, runtime_checkable
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from fragkit import _checks as checks
 from fragkit._checks import Floats
 from fragkit.analysis.chunks import run_chunks
-from fragkit.analysis.demands import BOOKKEEPING, Demands
-from fragkit.errors import InputError, warn
+from fragkit.analysis.columns import Columns, describe_runs, join, tabulate
+from fragkit.analysis.demands import Demands
+from fragkit.errors import InputError
 from fragkit.motions.intensity import IntensityMeasure, parse_intensity
 from fragkit.motions.records import Packed, Record, Suite, as_suite
 
 Model = Callable[[Record], Mapping[str, float]]
-Columns = dict[str, np.ndarray]
 
 # Enough runs that Python's share of a chunk is small, and few enough records to keep memory low.
 _RUNS_PER_CHUNK = 1024
@@ -61,13 +60,13 @@ def analyze(
     """
     suite, measure = as_suite(suite), parse_intensity(im)
     built_in = isinstance(structure, Structure)
+    if getattr(structure, "__module__", "") == "fragkit.cases":
+        raise InputError("call the case to get its structure, as in fk.cases.viaduct_pier()")
     if isinstance(structure, type) or not (built_in or callable(structure)):
         raise InputError(
             f"structure must be an oscillator or a function of a Record: {structure!r}"
         )
     ladder = None if levels is None else checks.positives("levels", levels)
-    if ladder is not None and measure.power == 0:
-        raise InputError(f"scaling a record does not change its {measure.kind}; drop levels=")
     per_record = 1 if ladder is None else len(ladder)
     size = max(1, _RUNS_PER_CHUNK // per_record) if built_in else 1
     chunks = [suite[first : first + size] for first in range(0, len(suite), size)]
@@ -79,7 +78,7 @@ def analyze(
         threaded=built_in,
         progress=progress,
     )
-    return _tabulate(np.repeat(np.arange(len(suite)), per_record), parts, measure.label)
+    return tabulate(per_record, parts, measure.label)
 
 
 def _run_chunk(
@@ -87,22 +86,15 @@ def _run_chunk(
 ) -> tuple[Columns, Columns]:
     """What was run, and the demands that resulted."""
     records = chunk._packed()
-    own = measure.of_each(records)
+    scales: Floats
     if levels is None:
-        im, scales = own, np.ones((len(own), 1))
-    elif own.min() > 0:
-        im, scales = np.tile(levels, len(own)), (levels / own[:, None]) ** (1 / measure.power)
+        im, scales = measure.of_each(records), np.ones((len(chunk), 1))
     else:
-        name = records.name[np.argmin(own)]
-        raise InputError(f"the record {name!r} has a {measure.kind} of 0, and cannot be scaled")
-    runs = {
-        "name": records.name.repeat(scales.shape[1]),
-        "scale": scales.ravel(),
-        measure.label: im,
-    }
+        im, scales = np.tile(levels, len(chunk)), measure.scales(records, levels)
+    runs = describe_runs(records, scales, im, measure.label)
     if isinstance(structure, Structure):
         return runs, structure._demands(records, scales)
-    return runs, _join([_call(structure, records.record(0), scale) for scale in scales[0]])
+    return runs, join([_call(structure, records.record(0), scale) for scale in scales[0]])
 
 
 def _call(model: Model, record: Record, scale: float) -> Columns:
@@ -119,25 +111,3 @@ def _call(model: Model, record: Record, scale: float) -> Columns:
                 f"the demand {name!r} must be one number, not a {type(value).__name__}"
             )
     return {name: np.array([value], dtype=float) for name, value in demands.items()}
-
-
-def _join(parts: Sequence[Columns]) -> Columns:
-    for part in parts:
-        if part.keys() != parts[0].keys():
-            raise InputError(f"one run gave the demands {list(parts[0])} and another {list(part)}")
-    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-
-
-def _tabulate(record: np.ndarray, parts: list[tuple[Columns, Columns]], measure: str) -> Demands:
-    runs, demands = (_join(side) for side in zip(*parts, strict=True))
-    if taken := demands.keys() & {*BOOKKEEPING, measure}:
-        raise InputError(f"a demand cannot be named {taken.pop()!r}: the table uses that name")
-    converged = np.isfinite(list(demands.values())).all(axis=0)
-    if not converged.all():
-        warn(
-            f"{np.sum(~converged)} of {len(record)} runs diverged, collapsed or did not "
-            "converge; they stay in the table with infinite demands, and exceed every limit"
-        )
-    demands = {name: np.where(converged, values, np.inf) for name, values in demands.items()}
-    table = pd.DataFrame({"record": record, **runs, "converged": converged, **demands})
-    return Demands(table, measure)

@@ -8,6 +8,8 @@ from typing import TypeVar
 
 from tqdm.auto import tqdm
 
+from fragkit.errors import InputError
+
 Chunk = TypeVar("Chunk")
 Result = TypeVar("Result")
 
@@ -25,6 +27,8 @@ def run_chunks(
 
     With no executor the work is done on threads if `threaded`, and in this thread otherwise.
     """
+    if executor is not None and not hasattr(executor, "submit"):
+        raise InputError(f"executor must be one such as ThreadPoolExecutor(2), not {executor!r}")
     with ExitStack() as stack:
         advance: Callable[[int], object] = int
         if progress:

@@ -29,8 +29,14 @@ class Demands:
         parse_measure(measure)
         if missing := [name for name in ("record", measure, "converged") if name not in table]:
             raise InputError(f"the table of demands lacks the columns {missing}")
-        self.table = table
-        self.measure = measure
+        self.table, self.measure = table.reset_index(drop=True), measure
+        self.table["converged"] = converged = checks.flags("converged", table["converged"])
+        for name in self.table[self.names].select_dtypes("number"):
+            values = self.table[name].to_numpy(dtype=float)
+            rule = "be finite, unless its run is marked as not converged"
+            checks.require(np.isfinite(values) | ~converged, name, values, rule)
+            if not converged.all():
+                self.table[name] = np.where(converged, values, np.inf)
 
     @property
     def im(self) -> pd.Series:
@@ -65,7 +71,7 @@ class Demands:
 
         A run fails when `demand` reaches `threshold`, which is in the demand's unit.
         """
-        reached = (self[demand] >= checks.positive("threshold", threshold)) | ~self.converged
+        reached = self[demand] >= checks.positive("threshold", threshold)
         counts = reached.groupby(self.im).agg(failures="sum", trials="size").reset_index()
         return counts[self.measure], counts["failures"], counts["trials"]
 
@@ -77,7 +83,7 @@ class Demands:
         there is censored at its highest level.
         """
         threshold = checks.positive("threshold", threshold)
-        runs = pd.DataFrame({"im": self.im, "demand": self[demand].where(self.converged, np.inf)})
+        runs = pd.DataFrame({"im": self.im, "demand": self[demand]})
         if runs.groupby(self.record).size().min() < 2:
             raise InputError("capacities need each record at several levels; give analyze levels=")
         ladders = runs.sort_values("im").groupby(self.record)

@@ -8,9 +8,9 @@ from scipy.special import ndtri
 
 from fragkit.analysis.analyze import analyze
 from fragkit.analysis.demands import Demands
-from fragkit.fragility.cloud import fit_cloud
 from fragkit.fragility.curves import Lognormal
 from fragkit.fragility.ida import fit_ida
+from fragkit.methods.pdem import PdemResult
 from fragkit.motions.as00 import Scenario
 from fragkit.motions.intensity import intensity
 from fragkit.motions.records import Record, Suite
@@ -181,16 +181,16 @@ def five_percent(curve: Lognormal) -> Answer:
 
 
 @_exercise
-def uncertain_limit(cloud: Demands, limit: float) -> Answer:
-    plain, wider = (
-        fit_cloud(cloud.im, cloud["displacement"], limit, beta_capacity=beta) for beta in (0, 0.3)
-    )
-    assert isinstance(plain, Lognormal) and isinstance(wider, Lognormal)
-    slope = 0.3 / np.sqrt(wider.beta**2 - plain.beta**2)
+def uncertain_limit(sigma: float, c: float) -> Answer:
+    both = np.hypot(sigma, 0.3)
     slips = {
-        "Independent scatters add as squares.": plain.beta + 0.3 / slope,
+        "Independent scatters add as squares.": (sigma + 0.3) / c,
+        "That is a scatter of demand. Divide it by the slope c.": both,
+        "The limit is a displacement too, so add it before dividing by c.": np.hypot(
+            sigma / c, 0.3
+        ),
     }
-    return Answer(wider.beta, slips, "The median does not move.")
+    return Answer(both / c, slips, "fit_cloud does this when it is given beta_capacity.")
 
 
 @_exercise
@@ -237,3 +237,34 @@ def retrofit_target(risk: Risk) -> Answer:
     right = float(np.interp(np.log(3), np.log(risk.annual_rate / np.array(rates)), factors))
     slips = {"Hazard falls much faster than 1 / PGA, so less than that is enough.": 3.0}
     return Answer(right, slips, "A modest gain in capacity buys a large cut in risk.", 0.02)
+
+
+# Lesson 06
+
+
+@_exercise
+def parts_of_a_step(result: PdemResult, speed: float, dt: float) -> Answer:
+    courant = speed * dt / (result.x[1] - result.x[0])
+    slips = {
+        "The cells span twice the limit, from one wall to the other.": np.ceil(2 * courant),
+        "Round up: each part must cross one cell at most.": np.ceil(courant) - 1,
+    }
+    return Answer(np.ceil(courant), slips, "So a finer grid costs more steps too.", 1e-6)
+
+
+@_exercise
+def total_probability(result: PdemResult) -> Answer:
+    right = result.probabilities @ result.curve.probability
+    slips = {
+        "The levels are not equally likely. Weight each by its probability.": (
+            result.curve.probability.mean()
+        ),
+        "That is the reliability, the probability of surviving.": 1 - right,
+    }
+    return Answer(float(right), slips, "It is 1 - R at the end of the record.")
+
+
+@_exercise
+def records_needed() -> Answer:
+    slips = {"The error is a square root, so square both sides.": 0.25 / 0.02}
+    return Answer(0.25 / 0.02**2, slips, "No number of levels or of cells can replace them.")

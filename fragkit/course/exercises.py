@@ -68,6 +68,10 @@ def _judge(value: float, answer: Answer) -> Feedback:
     for target, slip in slips:
         if near(target):
             return Feedback("wrong", slip)
+    if answer.tolerance >= 0.01 and math.isclose(value, answer.right, rel_tol=0.05):
+        return Feedback(
+            "wrong", "That is close. If you rounded, give three figures or the formula."
+        )
     if math.isnan(value):
         return Feedback(
             "wrong", "That is not a number. Look for the logarithm or root of a negative."

@@ -51,7 +51,7 @@ def page(
     seed = summary["parameters"].get("seed")
     parts += ["<h2>Versions</h2>", f"<p>Made with {escape(made_with)}."]
     parts.append("</p>" if seed is None else f"The seed was {escape(str(seed))}.</p>")
-    body = "\n".join(parts).replace("</pre>\n<pre>", "")
+    body = "\n".join(filter(None, parts)).replace("</pre>\n<pre>", "")
     heading = re.search(r"<h1.*?>(.*?)</h1>", body, re.DOTALL)
     title = unescape(re.sub("<.*?>", "", heading[1])) if heading else summary["notebook"]
     return (

@@ -64,8 +64,7 @@ class Study:
         return cls(**{part.name: values[part.name] for part in fields(cls)})
 
     def __post_init__(self) -> None:
-        self.oscillator  # noqa: B018 (building it checks it)
-        measure = parse_intensity(self.im)
+        end, measure = self.oscillator._collapse_displacement(), parse_intensity(self.im)
         if measure.power == 0:
             raise InputError(
                 f"{self.im} does not measure how strong a record is; choose another im"
@@ -74,6 +73,10 @@ class Study:
             raise InputError(f"the example hazards are in PGA, not {self.im}; set hazard to none")
         if np.any(np.diff(self.thresholds) <= 0):
             raise InputError(f"limits must rise from first to last, not {self.limits}")
+        if sum(limit >= end for limit in self.thresholds) > 1:
+            raise InputError(
+                f"the structure collapses at {end:.3g} m, so limits beyond that coincide"
+            )
         if self.loss_ratios and self.hazard == "none":
             raise InputError("loss_ratios need a hazard; set hazard to moderate or high")
         if self.loss_ratios:

@@ -2,6 +2,12 @@
 
 from fragkit.explorers.base import Explorer
 from fragkit.explorers.convolving import ConvolutionExplorer
+from fragkit.explorers.densities import (
+    DensityExplorer,
+    SchemeExplorer,
+    SurfaceExplorer,
+    WallExplorer,
+)
 from fragkit.explorers.dynamics import NewmarkExplorer, SpectrumExplorer
 from fragkit.explorers.fitting import BandExplorer, CloudExplorer, LikelihoodExplorer
 from fragkit.explorers.shaking import MeasureExplorer, ScenarioExplorer
@@ -13,11 +19,15 @@ __all__ = [
     "BoucWenExplorer",
     "CloudExplorer",
     "ConvolutionExplorer",
+    "DensityExplorer",
     "Explorer",
     "FrictionExplorer",
     "LikelihoodExplorer",
     "MeasureExplorer",
     "NewmarkExplorer",
     "ScenarioExplorer",
+    "SchemeExplorer",
     "SpectrumExplorer",
+    "SurfaceExplorer",
+    "WallExplorer",
 ]

@@ -47,7 +47,7 @@ class _LoopExplorer(Explorer):
         return run
 
     def _peaks(self) -> str:
-        return "Peak {peak:.3f} m, against {linear_peak:.3f} m if linear.".format(**self.results)
+        return "Peak {peak:.2g} m, against {linear_peak:.2g} m if linear.".format(**self.results)
 
 
 class BilinearExplorer(_LoopExplorer):
@@ -95,4 +95,6 @@ class FrictionExplorer(_LoopExplorer):
     def _update(self, friction: float) -> str:
         run = self._show(Coulomb(cases.coulomb().period, friction), 3 / self._record.pga)
         self.results["stuck"] = float(np.mean(run.velocity == 0))
-        return f"{self._peaks()} The mass is stuck for {self.results['stuck']:.0%} of the time."
+        if run.peak_displacement == 0:
+            return "The mass never slides."
+        return f"{self._peaks()} The mass slides for {1 - self.results['stuck']:.1%} of the time."

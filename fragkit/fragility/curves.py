@@ -29,6 +29,8 @@ class Curve(Summarized, ABC):
 
     def __call__(self, im: ArrayLike) -> Any:
         """The probability of failure at each intensity: a number, or an array of im's shape."""
+        if hasattr(im, "name"):
+            measure_of(im, self.measure)
         values = checks.floats("im", im)
         checks.require(values >= 0, "im", values, "be 0 or more")
         with np.errstate(divide="ignore"):
@@ -47,7 +49,9 @@ class Curve(Summarized, ABC):
 
         Only a fitted curve has a band. See `interval` for the method.
         """
-        return self.interval(lambda curve: curve(im), level, seed)
+        measure_of(im, self.measure)
+        values = checks.floats("im", im)
+        return self.interval(lambda curve: curve(values), level, seed)
 
     def interval(
         self, statistic: Callable[[Any], ArrayLike], level: float = 0.9, seed: int = 0

@@ -95,6 +95,18 @@ class IntensityMeasure:
             return records.pga
         return np.array([self.of(records.record(row)) for row in range(len(records.start))])
 
+    def scales(self, records: Packed, levels: Floats) -> Floats:
+        """The factors[record, level] that bring records to `levels`: one row, or a row for each."""
+        if self.power == 0:
+            raise InputError(
+                f"scaling a record does not change its {self.kind}, so it has no levels"
+            )
+        own = self.of_each(records)
+        if own.min() <= 0:
+            name = records.name[np.argmin(own)]
+            raise InputError(f"the record {name!r} has a {self.kind} of 0, and cannot be scaled")
+        return (levels / own[:, None]) ** (1 / self.power)
+
 
 def parse_intensity(im: str) -> IntensityMeasure:
     if not isinstance(im, str):

@@ -190,6 +190,9 @@ class Suite(Summarized, Sequence[Record]):
     def _packed(self) -> Packed:
         return self._records
 
+    def _longest_duration(self) -> float:
+        return float(np.max((self._records.length - 1) * self._records.dt))
+
     def _summary(self) -> dict[str, object]:
         return {"records": len(self), "first": self[0].name, "last": self[-1].name}
 

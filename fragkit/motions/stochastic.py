@@ -1,8 +1,9 @@
 """Simulated ground motions, by the stochastic method of Boore (2003)."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +13,10 @@ from fragkit import _checks as checks
 from fragkit._checks import Floats, Integers
 from fragkit.errors import InputError, warn
 from fragkit.motions.as00 import Scenario
-from fragkit.motions.records import Packed, Record, Suite, pack
+from fragkit.motions.records import Packed, Record, Suite
+
+_BATCH = 16  # Records drawn together: few enough that all six steps stay in the cache.
+_JUMP = 0x9E3779B97F4A7C15F39CC0605CEDC835  # The stride of numpy's own PCG64DXSM.jumped.
 
 
 def boore(
@@ -62,52 +66,90 @@ class SimulatedSuite(Suite):
         return len(self._numbers)
 
     def _record(self, position: int) -> Record:
-        magnitude, distance = float(self._magnitudes[position]), float(self._distances[position])
-        number = int(self._numbers[position])
-        steps = six_steps(Scenario(magnitude, distance), self._dt, self._seed, number)
-        name = f"simulated {self._seed}-{number}"
-        return Record(steps.acceleration, self._dt, name, magnitude=magnitude, distance_km=distance)
+        return self._take(np.array([position]))._packed().record(0)
 
     def _take(self, rows: slice | Integers) -> Suite:
         recipes = self._magnitudes[rows], self._distances[rows], self._numbers[rows]
         return SimulatedSuite(*recipes, self._seed, self._dt)
 
+    def _longest_duration(self) -> float:
+        return (max(_layout(each, self._dt)[1] for each, _ in self._stretches()) - 1) * self._dt
+
     def _packed(self) -> Packed:
-        return pack(list(self))
+        stretches, length = self._stretches(), np.empty(len(self), dtype=np.int64)
+        for scenario, rows in stretches:
+            length[rows] = _layout(scenario, self._dt)[1]
+        start, samples, pga = (
+            np.cumsum(length) - length,
+            np.empty(length.sum()),
+            np.empty(len(self)),
+        )
+        for scenario, rows in stretches:
+            for first in range(0, len(rows), _BATCH):
+                batch = rows[first : first + _BATCH]
+                *_, motions = six_steps(scenario, self._dt, self._seed, self._numbers[batch])
+                samples[start[batch[0]] :][: motions.size] = motions.ravel()
+                pga[batch] = np.abs(motions, out=motions).max(axis=1)
+        names = np.array([f"simulated {self._seed}-{n}" for n in self._numbers.tolist()], object)
+        dt = np.full(len(self), self._dt)
+        return Packed(samples, start, length, dt, pga, names, self._magnitudes, self._distances)
+
+    def _stretches(self) -> list[tuple[Scenario, Integers]]:
+        """The positions of each unbroken stretch of records that share a scenario."""
+        changes = np.flatnonzero((np.diff(self._magnitudes) != 0) | (np.diff(self._distances) != 0))
+        return [
+            (Scenario(float(self._magnitudes[rows[0]]), float(self._distances[rows[0]])), rows)
+            for rows in np.split(np.arange(len(self)), changes + 1)
+        ]
 
 
-class Steps(NamedTuple):
-    """What each of Boore's six steps gives. The last is in m/s²."""
+def six_steps(scenario: Scenario, dt: float, seed: int, numbers: Integers) -> Iterator[np.ndarray]:
+    """From white noise to accelerograms in m/s², as in section 4.1 of Dang, Le and Ray.
 
-    noise: Floats
-    windowed: Floats
-    transformed: np.ndarray
-    normalized: np.ndarray
-    shaped: np.ndarray
-    acceleration: Floats
-
-
-def six_steps(scenario: Scenario, dt: float, seed: int, number: int) -> Steps:
-    """From white noise to an accelerogram, as in section 4.1 of Dang, Le and Ray."""
+    It yields what each step gives, with a row for each record. The next step may overwrite that.
+    """
     shaking, window, amplitude = _shapes(scenario, dt)
-    generator = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(number,)))
-    noise = np.zeros(len(window))
-    generator.standard_normal(out=noise[shaking])
-    windowed = noise * window
-    transformed = fft.rfft(windowed)
+    motions = np.zeros((len(numbers), len(window)))
+    noise = motions[:, shaking]
+    for row, generator in zip(noise, _generators(seed, numbers), strict=True):
+        generator.standard_normal(out=row)
+    yield motions
+    noise *= window[shaking]
+    yield motions
+    spectra = fft.rfft(motions)
+    yield spectra
+    parts = spectra.view(float)  # Real and imaginary parts in turn, which is quicker to scale.
     # By Parseval's theorem, this sum is the mean squared amplitude of the transform.
-    normalized = transformed * (1 / np.sqrt(np.square(windowed).sum()))
-    shaped = normalized * amplitude
-    acceleration = fft.irfft(shaped, len(window)) / dt
-    return Steps(noise, windowed, transformed, normalized, shaped, acceleration)
+    parts *= 1 / np.sqrt(np.einsum("ij,ij->i", noise, noise))[:, None]
+    yield spectra
+    parts *= amplitude.repeat(2)
+    yield spectra
+    motions = fft.irfft(spectra, len(window), overwrite_x=True)
+    motions *= 1 / dt
+    yield motions
+
+
+def _generators(seed: int, numbers: Integers) -> Iterator[np.random.Generator]:
+    """For each record n, the seed's stream after n + 1 jumps: cheaper than a seed for each."""
+    bits = np.random.PCG64DXSM(seed)
+    generator, start = np.random.Generator(bits), bits.state
+    for number in numbers.tolist():
+        bits.state = start
+        bits.advance((number + 1) * _JUMP % 2**128)
+        yield generator
+
+
+def _layout(scenario: Scenario, dt: float) -> tuple[slice, int]:
+    """Where the noise goes in a record, and how many samples the record has."""
+    # The filter spreads each sample both ways, and without quiet pads it would wrap around.
+    pad = math.ceil(max(0.5 / scenario.corner_frequency, 2.0) / dt)
+    shaking = int(2 * scenario.duration / dt) + 1
+    return slice(pad, pad + shaking), fft.next_fast_len(shaking + 2 * pad, real=True)
 
 
 @lru_cache(maxsize=8)
 def _shapes(scenario: Scenario, dt: float) -> tuple[slice, Floats, Floats]:
     """Where the noise goes, its window in time, and its target amplitude in frequency."""
-    # The filter spreads each sample both ways, and without quiet pads it would wrap around.
-    pad = int(np.ceil(max(0.5 / scenario.corner_frequency, 2.0) / dt))
-    shaking = int(2 * scenario.duration / dt) + 1
-    length = fft.next_fast_len(shaking + 2 * pad, real=True)
-    window = scenario.window((np.arange(length) - pad) * dt)
-    return slice(pad, pad + shaking), window, scenario.fourier_amplitude(fft.rfftfreq(length, dt))
+    shaking, length = _layout(scenario, dt)
+    window = scenario.window((np.arange(length) - shaking.start) * dt)
+    return shaking, window, scenario.fourier_amplitude(fft.rfftfreq(length, dt))

@@ -1,5 +1,6 @@
 """A figure for each kind of result. Every function takes ``ax=``, and returns the axes it used."""
 
+from fragkit.plots.evolution import density, monte_carlo, reliability, surface, surface_3d
 from fragkit.plots.fits import cloud, damage_states, fragility, ida, stripes
 from fragkit.plots.hazards import hazard, risk
 from fragkit.plots.mechanics import hysteresis, record, response, six_steps, spectrum
@@ -8,17 +9,22 @@ from fragkit.plots.style import legend, log_axes, use_style
 __all__ = [
     "cloud",
     "damage_states",
+    "density",
     "fragility",
     "hazard",
     "hysteresis",
     "ida",
     "legend",
     "log_axes",
+    "monte_carlo",
     "record",
+    "reliability",
     "response",
     "risk",
     "six_steps",
     "spectrum",
     "stripes",
+    "surface",
+    "surface_3d",
     "use_style",
 ]

@@ -72,8 +72,8 @@ def six_steps(scenario: Scenario, *, seed: int, ax: Sequence[Axes] | None = None
 
         ax = pyplot.subplots(3, 2, figsize=(9, 7))[1].ravel()
     dt = 0.01
-    steps = stochastic.six_steps(scenario, dt, seed, 0)
-    time, hertz = np.arange(len(steps.noise)) * dt, np.fft.rfftfreq(len(steps.noise), dt)[1:]
+    steps = [rows[0].copy() for rows in stochastic.six_steps(scenario, dt, seed, np.array([0]))]
+    time, hertz = np.arange(len(steps[0])) * dt, np.fft.rfftfreq(len(steps[0]), dt)[1:]
     panels = [
         ("1. White noise", "value"),
         ("2. Shaped in time by the window", "value"),

@@ -9,7 +9,6 @@ from fragkit import _checks as checks
 from fragkit._checks import Floats
 from fragkit._jit import inlined, kernel
 from fragkit.motions.linear_step import exact_step
-from fragkit.motions.records import Packed
 from fragkit.structures.marching import Runs, State, march_history, march_peaks
 from fragkit.structures.oscillator import Oscillator
 
@@ -56,9 +55,8 @@ class Bilinear(Oscillator):
         checks.positive("yield_displacement", self.yield_displacement)
         checks.number("hardening", self.hardening, -1, 1)
 
-    def _demands(self, records: Packed, scales: Floats) -> dict[str, Floats]:
-        demands = super()._demands(records, scales)
-        return demands | {"ductility": demands["displacement"] / self.yield_displacement}
+    def _demand_lengths(self) -> dict[str, float]:
+        return {"displacement": 1.0, "ductility": self.yield_displacement}
 
     def _step_constants(self, step: Floats) -> tuple[Floats | float, ...]:
         weights, lost_stiffness = self._linear_weights(step), (1 - self.hardening) * self.omega**2
@@ -72,10 +70,9 @@ class Bilinear(Oscillator):
         # Every yield excursion adds a little error. 64 steps a period keep it under 1%.
         return self.period / 64
 
-    def _collapse_displacement(self) -> float:
-        if self.hardening >= 0:
-            return np.inf
-        return self.yield_displacement * (1 - 1 / self.hardening)
+    def _collapse_displacement(self) -> Floats | float:
+        with np.errstate(divide="ignore"):
+            return self.yield_displacement * (1 + 1 / np.abs(np.minimum(self.hardening, 0.0)))
 
     @staticmethod
     @kernel

@@ -99,7 +99,7 @@ class BoucWen(Oscillator):
     @property
     def saturation(self) -> float:
         """The bound on |w|, m, which plays the part of a yield displacement."""
-        return float((self.c1 / (self.c2 + self.c3)) ** (1 / self.n))
+        return (self.c1 / (self.c2 + self.c3)) ** (1 / self.n)
 
     def _step_constants(self, step: Floats) -> tuple[Floats | float, ...]:
         viscosity, stiffness = 2 * self.damping * self.omega, self.omega**2
@@ -111,8 +111,8 @@ class BoucWen(Oscillator):
 
     def _stiffest_omega(self) -> float:
         """With c2 > c3, unloading is stiffer than first loading."""
-        slope = self.c1 * max(1, 2 * self.c2 / (self.c2 + self.c3))
-        return self.omega * float(np.sqrt(self.alpha + (1 - self.alpha) * slope))
+        slope = self.c1 * np.maximum(1, 2 * self.c2 / (self.c2 + self.c3))
+        return self.omega * np.sqrt(self.alpha + (1 - self.alpha) * slope)
 
     def _first_step(self) -> Floats | float:
         return first_step(self._stiffest_omega())
@@ -131,9 +131,9 @@ class BoucWen(Oscillator):
     @staticmethod
     @kernel
     def _peaks(runs: Runs) -> Floats:
-        n = runs.constants[0, 7]
-        if n == 1:
+        n = runs.constants[:, 7]
+        if np.all(n == 1):
             return march_peaks(_step_1, runs)
-        if n == 2:
+        if np.all(n == 2):
             return march_peaks(_step_2, runs)
         return march_peaks(_step, runs)

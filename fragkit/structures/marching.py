@@ -30,6 +30,7 @@ class Runs(NamedTuple):
     scale: Floats
     constants: Floats
     substeps: int
+    trace: Floats  # Filled with u[run, step], unless it is empty.
 
 
 @template
@@ -81,6 +82,10 @@ def march_peaks(step: Step, runs: Runs) -> Floats:
                             u[i], v[i], z[i] = step(u[i], v[i], z[i], a0, a1, c)
                             peak_u[i] = max(peak_u[i], abs(u[i]))
                             peak_v[i] = max(peak_v[i], abs(v[i]))
+                        if runs.trace.size:
+                            taken = (now + k) * runs.substeps + part + 1
+                            for live in range(run, last):
+                                runs.trace[live, taken] = u[live - first]
                 now += steps
             i = run - first
             finite = np.isfinite(u[i] + v[i] + z[i])

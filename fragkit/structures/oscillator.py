@@ -1,7 +1,9 @@
 """What all oscillators share: one run in full, and the peaks of many."""
 
 from abc import ABC, abstractmethod
+from copy import copy
 from dataclasses import dataclass
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -60,6 +62,13 @@ class Response(Summarized):
         }
 
 
+class Path(NamedTuple):
+    """One demand of one run, at every `step` seconds from 0."""
+
+    step: float
+    x: Floats
+
+
 class Oscillator(ABC):
     """A unit mass that obeys u'' + 2 zeta omega u' + f(u) = -a_g(t), from rest.
 
@@ -96,9 +105,37 @@ class Oscillator(ABC):
 
     def _demands(self, records: Packed, scales: Floats) -> dict[str, Floats]:
         """The demands of each record scaled by each factor in its row of `scales`."""
+        peaks = self._batch(records, scales, None)
+        return {name: peaks / unit for name, unit in self._demand_units(scales).items()}
+
+    def _paths(
+        self, records: Packed, scales: Floats, demand: str
+    ) -> tuple[dict[str, Floats], list[Path]]:
+        """The same demands, and how one of them went in time during each run."""
+        traces: dict[int, Path] = {}
+        peaks, units = self._batch(records, scales, traces), self._demand_units(scales)
+        paths = [
+            Path(traces[run].step, traces[run].x / units[demand][run]) for run in range(len(peaks))
+        ]
+        for run in np.flatnonzero(np.isinf(peaks)):  # A lost run exceeds every limit.
+            paths[run].x[-1] = np.inf
+        return {name: peaks / unit for name, unit in units.items()}, paths
+
+    def _demand_units(self, scales: Floats) -> dict[str, Floats]:
+        """For each demand, the displacement that makes it 1 in each run."""
+        lengths = self._demand_lengths().items()
+        return {
+            name: np.broadcast_to(np.c_[length], scales.shape).ravel() for name, length in lengths
+        }
+
+    def _demand_lengths(self) -> dict[str, float]:
+        return {"displacement": 1.0}
+
+    def _batch(self, records: Packed, scales: Floats, traces: dict[int, Path] | None) -> Floats:
+        """The peak displacement of each run. If `traces` is given, each history goes into it."""
         source = np.repeat(np.arange(len(scales)), scales.shape[1])
         scale, start, length = scales.ravel(), records.start[source], records.length[source]
-        dt, pga = records.dt[source], records.pga[source] * scale
+        dt, pga, by_run = records.dt[source], records.pga[source] * scale, self._rows(source)
         peaks = np.empty((2, len(scale)))
 
         def run(group: Integers, counts: Integers) -> Floats:
@@ -106,14 +143,28 @@ class Oscillator(ABC):
                 alike = group[counts == substeps]
                 alike = alike[np.argsort(length[alike], kind="stable")]
                 motions = records.samples, start[alike], length[alike], scale[alike]
-                constants = self._constants(dt[alike] / substeps)
-                peaks[:, alike] = self._peaks(Runs(*motions, constants, substeps))
-            return self._longest_step(peaks[:, group], pga[group])
+                step, ends = dt[alike] / substeps, (length[alike] - 1) * substeps + 1
+                trace = np.zeros((len(alike), 0 if traces is None else ends[-1]))
+                constants = by_run._rows(alike)._constants(step)
+                peaks[:, alike] = self._peaks(Runs(*motions, constants, substeps, trace))
+                if traces is not None:
+                    traces.update(
+                        (n, Path(step[i], trace[i, : ends[i]])) for i, n in enumerate(alike)
+                    )
+            return by_run._rows(group)._longest_step(peaks[:, group], pga[group])
 
-        refine(run, dt, self._first_step())
-        return {
-            "displacement": np.where(peaks[0] < self._collapse_displacement(), peaks[0], np.inf)
-        }
+        refine(run, dt, by_run._first_step())
+        return np.where(peaks[0] < by_run._collapse_displacement(), peaks[0], np.inf)
+
+    def _varied(self, columns: dict[str, Floats]) -> Self:
+        """A copy that stands for many oscillators: these parameters have a value a record."""
+        varied = copy(self)
+        vars(varied).update(columns)
+        return varied
+
+    def _rows(self, rows: Integers | slice) -> Self:
+        """Some of the oscillators that a varied one stands for."""
+        return self._varied({name: v[rows] for name, v in vars(self).items() if np.ndim(v)})
 
     def _response(self, time: Floats, ground: Floats, states: Floats) -> Response:
         u, v, z = states
@@ -143,7 +194,7 @@ class Oscillator(ABC):
         """The longest step, s, that suits runs with these peaks of displacement and velocity."""
         return step_for_peak(self.omega, peaks[0], pga)
 
-    def _collapse_displacement(self) -> float:
+    def _collapse_displacement(self) -> Floats | float:
         return np.inf
 
     @abstractmethod

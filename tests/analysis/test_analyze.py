@@ -93,6 +93,8 @@ def test_long_work_shows_a_bar(capsys, progress):
     ("change", "cause"),
     [
         ({"structure": fk.Linear}, "oscillator or a function"),
+        ({"structure": fk.cases.coulomb}, "call the case"),
+        ({"executor": 2}, "ThreadPoolExecutor"),
         ({"structure": "pier"}, "oscillator or a function"),
         ({"structure": lambda record: 0.1}, "demand name: value"),
         ({"structure": lambda record: {"u": record.acceleration}}, "one number"),

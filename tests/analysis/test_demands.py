@@ -37,3 +37,11 @@ def test_mistakes_are_named(record):
         ladders([1, 2, 3])["drifts"]
     with pytest.raises(fk.InputError, match="levels="):
         fk.analyze(fk.Linear(1, 0.05), record).capacities("displacement", 0.1)
+
+
+def test_a_table_from_elsewhere_is_checked():
+    table = ladders([1, 3, 5]).table
+    joined = pd.concat([table, table.assign(record=1)]).assign(converged=[1, 1, 1, 0, 1, 1])
+    assert fk.Demands(joined, "PGA [g]").stripes("drift", 4)[1].tolist() == [1, 0, 2]
+    with pytest.raises(fk.InputError, match=r"drift\[2\] is nan"):
+        fk.Demands(table.assign(drift=[1, 2, np.nan]), "PGA [g]")

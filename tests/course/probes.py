@@ -20,8 +20,9 @@ def move_every_control(explorer):
             pictures.add(explorer._repr_mimebundle_()["image/png"])
             assert np.isfinite(list(explorer.results.values())).all(), (explorer, name, value)
             assert_in_view(explorer, name, value)
-        # The one control with nothing to change: a period, while the measure has none.
-        assert len(pictures) > 1 or start.get("measure") == "PGA", (explorer, name)
+        # Two controls have nothing to change until another has moved.
+        idle = name == "subdivide" or (name, start.get("measure")) == ("period", "PGA")
+        assert len(pictures) > 1 or idle, (explorer, name)
         control.value = start[name]
 
 
@@ -29,6 +30,8 @@ def assert_in_view(explorer, *setting):
     if type(explorer).__name__ == "NewmarkExplorer":  # It is there to leave its axes.
         return
     for line in explorer._moving:
+        if line.axes.name == "3d":
+            continue
         points = line.get_xydata()[np.isfinite(line.get_xydata()).all(axis=1)]
         on_axes = (line.get_transform() - line.axes.transAxes).transform(points)
         inside = (np.abs(on_axes - 0.5) <= 0.501).all(axis=1)

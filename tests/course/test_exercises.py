@@ -17,6 +17,7 @@ def test_any_form_of_the_right_number(answer):
     [
         (250, "probability as a rate"),
         (RIGHT * 9.81, "9.81 times too large"),
+        (220, "close"),
         (300, "too large"),
         (np.nan, "not a number"),
         ("224", "one number"),

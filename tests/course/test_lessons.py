@@ -21,6 +21,7 @@ WARNINGS = {
     "03_nonlinear_oscillators": ["collapsed"],
     "04_lognormal_fragility": ["extrapolates"],
     "05_risk": ["may be too low"],
+    "06_density_evolution": ["extrapolates"],
 }
 
 
@@ -66,8 +67,14 @@ def slips_of_check(name, _, **given):
 """
 
 
-@pytest.mark.parametrize("recorded", [True, False], ids=["recorded", "simulated"])
-@pytest.mark.parametrize("name", LESSONS)
+def uses_records(name):
+    return "example_motions" in str(read(name).cells)
+
+
+@pytest.mark.parametrize(
+    ("name", "recorded"),
+    [(name, True) for name in LESSONS if uses_records(name)] + [(name, False) for name in LESSONS],
+)
 def test_a_lesson_runs_and_is_true(name, recorded, request):
     if not recorded:
         request.getfixturevalue("without_records")
@@ -85,7 +92,9 @@ def test_a_lesson_runs_and_is_true(name, recorded, request):
 
     summary = {"parameters": {}, "warnings": found, "versions": {}, "notebook": name}
     html = page(executed, {}, summary)
-    assert ("extra with the recorded far-field set is not installed" in html) != recorded
+    assert ("extra with the recorded far-field set is not installed" in html) == (
+        uses_records(name) and not recorded
+    )
     assert html.count("<figure>") >= 4
     assert "$" not in re.sub(r"<svg.*?</svg>", "", html, flags=re.DOTALL)
     assert "answer = " not in html

@@ -88,7 +88,11 @@ def test_far_tails_do_not_underflow():
 def test_the_measure_comes_from_the_series_unless_given():
     im = pd.Series(IM, name="SA(1) [g]")
     assert fk.fit_stripes(im, FAILURES, 20).measure == "SA(1.0) [g]"
-    assert fk.fit_stripes(im, FAILURES, 20, measure="PGA [gal]").measure == "PGA [cm/s2]"
+    with pytest.warns(fk.FragkitWarning, match="with no conversion"):
+        curve = fk.fit_stripes(im, FAILURES, 20, measure="PGA [gal]")
+    assert curve.measure == "PGA [cm/s2]"
+    with pytest.warns(fk.FragkitWarning, match="with no conversion"):
+        curve(im)
     assert fk.fit_stripes(im.rename("IM"), FAILURES, 20).measure is None
 
 

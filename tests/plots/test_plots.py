@@ -17,7 +17,13 @@ def ax():
 def test_each_figure_is_labeled_and_keeps_its_legend_off_the_data(record):
     pier, suite = fk.cases.viaduct_pier(), fk.cases.scattered_motions(8, seed=0)
     ladder = fk.analyze(pier, suite, levels=[2, 5, 9])
+    law = fk.cases.pga_law("bouc_wen")
+    evolved = fk.pdem(pier, suite, law, 0.02, points=5, cells=51)
     for draw, *arguments in (
+        (plots.density, evolved),
+        (plots.reliability, evolved),
+        (plots.surface, evolved),
+        (plots.monte_carlo, fk.monte_carlo(pier, suite, law, 0.02, seed=0)),
         (plots.record, record),
         (plots.spectrum, fk.spectrum(record, [0.1, 1, 2])),
         (plots.response, pier.respond(record)),

@@ -1,0 +1,90 @@
+"""Figures of an evolving density, and of the Monte Carlo that checks it."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import PowerNorm
+
+from fragkit._checks import Floats
+from fragkit.methods.monte_carlo import MonteCarloResult
+from fragkit.methods.pdem import PdemResult
+from fragkit.methods.transport import Evolution
+from fragkit.plots.style import DASHES, GRAY, axes, legend, measure_label, styled, text
+
+_COLORS = "cividis"
+
+
+def density(result: Evolution, *, ax: Axes | None = None, label: str = "displacement [m]") -> Axes:
+    """The surviving density over time, as a map. `label` names the response."""
+    ax, (x, values) = axes(ax, (9, 3.2)), coarse_density(result)
+    # The delta at the start would take all the color, so scale to the density once it has spread.
+    norm = PowerNorm(0.4, vmin=0, vmax=values.max(axis=0).min() or values.max())
+    mesh = ax.pcolormesh(result.time, x, values, norm=norm, cmap="Blues", rasterized=True)
+    ax.figure.colorbar(mesh, ax=ax, label="probability density", extend="max")
+    ax.set(xlabel="time [s]", ylabel=text(label))
+    return ax
+
+
+def coarse_density(result: Evolution, most: int = 120) -> tuple[Floats, Floats]:
+    """The density on fewer cells, since pulses that are narrower than a pixel cannot be seen."""
+    first = np.unique(np.linspace(0, len(result.x), most, endpoint=False).astype(int))
+    sizes = np.diff(first, append=len(result.x))
+    return np.add.reduceat(result.x, first) / sizes, np.add.reduceat(result.density, first) / sizes[
+        :, None
+    ]
+
+
+def reliability(
+    result: Evolution | MonteCarloResult,
+    *,
+    ax: Axes | None = None,
+    label: str | None = None,
+    **line: Any,
+) -> Axes:
+    """R(t), the probability of having survived so far. Other keywords style the line."""
+    ax = axes(ax)
+    look = {"ls": DASHES[len(ax.lines) % len(DASHES)], "label": text(label)}
+    ax.plot(result.time, result.reliability, **styled(look, line))
+    ax.set(xlabel="time [s]", ylabel="reliability R")
+    ax.ticklabel_format(axis="y", useOffset=False)
+    legend(ax)
+    return ax
+
+
+def surface(result: PdemResult, *, ax: Axes | None = None) -> Axes:
+    """The fragility surface F(a, t), as a map."""
+    ax = axes(ax)
+    mesh = ax.pcolormesh(result.time, result.levels, result.surface, vmin=0, cmap=_COLORS)
+    ax.figure.colorbar(mesh, ax=ax, label="probability")
+    ax.set(xlabel="time [s]", ylabel=measure_label(result.curve.measure))
+    return ax
+
+
+def surface_3d(result: PdemResult, *, ax: Any = None) -> Any:
+    """The fragility surface F(a, t), on axes made with ``projection="3d"``."""
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.figure(figsize=(6, 4.5)).add_subplot(projection="3d")
+    grid = np.meshgrid(result.time, result.levels)
+    ax.plot_surface(*grid, result.surface, cmap=_COLORS, vmin=0, ccount=60, linewidth=0)
+    ax.set(xlabel="time [s]", ylabel=measure_label(result.curve.measure), zlabel="probability")
+    ax.view_init(24, -130)
+    ax.set_box_aspect(None, zoom=0.88)
+    return ax
+
+
+def monte_carlo(
+    result: MonteCarloResult, *, ax: Axes | None = None, label: str = "Monte Carlo"
+) -> Axes:
+    """Each bin's share of failures with its interval. A cross on the axis marks an empty bin."""
+    ax, bins = axes(ax), result.bins
+    filled, empty = bins[~bins["empty"]], bins["center"][bins["empty"]]
+    ax.vlines(filled["mean"], filled["lower"], filled["upper"], color=GRAY, lw=1)
+    ax.plot(filled["mean"], filled["probability"], "o", color=GRAY, label=text(label))
+    if len(empty):
+        ax.plot(empty, np.zeros(len(empty)), "x", color=GRAY, ms=6, label="empty bin")
+    ax.set(xlabel=measure_label(result.measure), ylabel="probability", ylim=(-0.02, 1.02))
+    legend(ax)
+    return ax
