@@ -81,9 +81,8 @@ def peak_megabytes(runs: int) -> float:
 if __name__ == "__main__":
     for count in (100_000, 1_000_000):  # First, since a child starts from its parent's peak.
         with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
-            print(
-                f"Monte Carlo of {count:,} runs: {fresh.submit(peak_megabytes, count).result():.0f} MB"
-            )
+            megabytes = fresh.submit(peak_megabytes, count).result()
+        print(f"Monte Carlo of {count:,} runs: {megabytes:.0f} MB")
     mine, floor = seconds(partial(monte_carlo, 100_000), partial(noise_and_ffts, 100_000), rounds=3)
     print(f"100,000 runs take {mine:.1f} s, {mine / floor:.2f} times their noise and two FFTs.\n")
     row("cells", "pdem, s", "NumPy, s", "ratio", "difference of the curves")

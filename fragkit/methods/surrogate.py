@@ -1,12 +1,13 @@
 """A fragility curve from few nonlinear runs, and the cheap linear responses of many records."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.optimize import isotonic_regression
 
 from fragkit import _checks as checks
 from fragkit._checks import Floats
@@ -25,6 +26,7 @@ from fragkit.structures.population import Population
 _PROBES = ((1, 0.01), (1, 0.1), (1.5, 0.1), (2, 0.2), (3, 0.2))
 _RECORDS_PER_CHUNK = 256
 _FEWEST_RUNS = 100
+_NEAR = 0.15  # The share of the runs that count as near the limit.
 
 
 def surrogate_curve(
@@ -42,10 +44,11 @@ def surrogate_curve(
 ) -> Any:
     """A tabulated curve that spends `runs` nonlinear runs on as many different records.
 
-    ln(demand) is regressed on ln(level) and on the peaks of five linear oscillators, which are
-    known for the whole pool. That predicts every record at every level. The regression's own
-    errors, taken from runs with similar predictions, turn each prediction into a probability, and
-    the curve is their mean. Neither the curve nor the errors are assumed to be lognormal.
+    ln(demand) is regressed on ln(level) and on the peaks of five linear oscillators, with most
+    weight on runs near the threshold. The linear peaks are known for the whole pool, so this
+    predicts every record at every level. The regression's own errors, taken from runs with similar
+    predictions, turn each prediction into a probability, and the curve is their mean. Neither the
+    curve nor the errors are assumed to be lognormal.
 
     Parameters
     ----------
@@ -99,18 +102,15 @@ def surrogate_curve(
     traits = np.column_stack(
         [linear, *(_scaled(getattr(members, name)) for name in population.laws)]
     )
-    traits, x = traits - traits.mean(axis=0), np.log(levels).mean()
-    terms = _terms(traits[chosen], np.log(run_at[chosen]) - x)
-    weights, held_out, errors = _regress(terms, peaks[chosen])
-    predicted = np.array(
-        [_terms(traits, np.full(len(pool), a - x)) @ weights for a in np.log(levels)]
-    )
+    # terms[level, record]: a constant, ln(level), and the record's traits.
+    terms = [np.column_stack([np.ones((len(pool), 2)) * [1, x], traits]) for x in np.log(levels)]
+    ran = np.column_stack([np.ones(runs), np.log(run_at[chosen]), traits[chosen]])
     curves = []
     for limit in thresholds:
         if (failures := int(np.sum(peaks[chosen] >= limit))) in (0, runs):
             warn(f"{failures} of {runs} runs reach {limit:g}, so the curve extrapolates")
-        chances = _chances(predicted, held_out, errors, np.log(limit))
-        curves.append(Tabulated(levels, np.clip(chances.mean(axis=1), 0, 1), measure.label))
+        chance = _learn(ran, peaks[chosen], limit)
+        curves.append(Tabulated(levels, np.array([chance(t).mean() for t in terms]), measure.label))
     return one_or_each(threshold, curves)
 
 
@@ -134,36 +134,41 @@ def _scaled(parameter: Floats) -> Floats:
     return np.log(parameter) if parameter.min() > 0 else parameter
 
 
-def _terms(traits: Floats, x: Floats) -> Floats:
-    """A cubic in x = ln(level), and each trait with a weight that may change along x."""
-    return np.column_stack([np.vander(x, 4), traits, traits * x[:, None]])
-
-
-def _regress(terms: Floats, peaks: Floats) -> tuple[Floats, Floats, Floats]:
-    """The weights; then each run's prediction and error, as if it had been left out of the fit.
-
-    A run that collapsed or never moved takes no part in the fit, and has an infinite error.
-    """
+def _learn(terms: Floats, peaks: Floats, limit: float) -> Callable[[Floats], Floats]:
+    """From the runs, the probability that a record with any given terms reaches `limit`."""
     with np.errstate(divide="ignore"):
-        y = np.log(peaks)
-    usable = np.isfinite(y)
-    if usable.sum() < 2 * terms.shape[1]:
+        y, target = np.log(peaks), np.log(limit)
+    usable = np.isfinite(y)  # The others collapsed, or never moved.
+    if usable.sum() < 5 * terms.shape[1]:
         raise InputError(
             f"only {usable.sum()} runs have a demand that is finite and above 0; move the levels"
         )
-    inverse = np.linalg.pinv(terms[usable], rcond=1e-9)
-    weights = inverse @ y[usable]
-    leverage, predicted = np.sum(terms[usable] * inverse.T, axis=1), terms @ weights
-    predicted[usable] = y[usable] - (y - predicted)[usable] / np.maximum(1 - leverage, 0.01)
-    return weights, predicted, y - predicted
+    # A plane is right only locally, so fit it again to the runs that come near the limit.
+    distance = np.abs(_regress(terms, y, 1.0 * usable)[1] - target)
+    near = np.quantile(distance[usable], _NEAR)
+    plane, predicted = _regress(terms, y, usable * np.exp(-((distance / near) ** 2) / 2))
+    order = np.argsort(predicted)
+    y, predicted, usable = y[order], predicted[order], usable[order]
+    grid = np.union1d(np.linspace(predicted[0], predicted[-1], 2000), predicted)
+    collapses = np.interp(grid, predicted, isotonic_regression(y == np.inf).x)
+    rests = np.interp(grid, predicted, isotonic_regression(y == -np.inf, increasing=False).x)
+    reaches = _reaching(grid, predicted[usable], y[usable], target)
+    chance = np.minimum(collapses + np.maximum(1 - collapses - rests, 0) * reaches, 1)
+    return lambda others: np.interp(others @ plane, grid, chance)
 
 
-def _chances(predicted: Floats, held_out: Floats, errors: Floats, limit: float) -> Floats:
-    """For each prediction, the share of the nearest runs' errors that would carry it to `limit`."""
-    grid = np.linspace(predicted.min(), predicted.max(), 2000)
-    order, nearest = np.argsort(held_out), len(errors) // 4
-    first = np.searchsorted(held_out[order], grid) - nearest // 2
-    # Near the ends the window shrinks, so that it stays on runs like the prediction.
-    windows = (errors[order[max(start, 0) : max(start + nearest, 1)]] for start in first)
-    shares = [np.mean(at + window >= limit) for at, window in zip(grid, windows, strict=True)]
-    return np.interp(predicted, grid, shares)
+def _regress(terms: Floats, y: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """The plane of weighted least squares, and each run's prediction with that run left out."""
+    root, y = np.sqrt(weights), np.where(weights > 0, y, 0)
+    inverse = np.linalg.pinv(terms * root[:, None], rcond=1e-9) * root
+    plane, leverage = inverse @ y, np.sum(terms * inverse.T, axis=1)
+    return plane, y - (y - terms @ plane) / np.maximum(1 - leverage, 0.01)
+
+
+def _reaching(grid: Floats, predicted: Floats, y: Floats, target: float) -> Floats:
+    """At each prediction, the share of nearby runs' errors that would take it to `target`."""
+    errors, size = y - predicted, max(30, len(y) // 4)
+    first = np.clip(np.searchsorted(predicted, grid) - size // 2, 0, len(y) - size)
+    return np.array(
+        [np.mean(at + errors[k : k + size] >= target) for at, k in zip(grid, first, strict=True)]
+    )
