@@ -14,7 +14,7 @@ from fragkit.methods.points import representative_points
 from fragkit.methods.schemes import SCHEMES
 from fragkit.methods.transport import Evolution, evolve_density
 from fragkit.plots.style import BLUE, PALE, RED, legend, measure_label
-from fragkit.structures.oscillator import Response
+from fragkit.structures.response import Response
 
 
 class DensityExplorer(Explorer):

@@ -13,7 +13,8 @@ from fragkit.structures.bilinear import Bilinear
 from fragkit.structures.bouc_wen import BoucWen
 from fragkit.structures.coulomb import Coulomb
 from fragkit.structures.linear import Linear
-from fragkit.structures.oscillator import Oscillator, Response
+from fragkit.structures.oscillator import Oscillator
+from fragkit.structures.response import Response
 
 
 class _LoopExplorer(Explorer):

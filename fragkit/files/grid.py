@@ -51,7 +51,8 @@ def read_grid(text: Text) -> Grid:
         elif cells:
             remark = remark or index
     if not rows:
-        raise text.error("there are no rows of numbers in this file")
+        example = f"; its last line is {titles[-1][:40]!r}" if titles else ""
+        raise text.error(f"there are no rows of numbers alone in this file{example}")
     headings = _headings(titles, delimiter, len(rows[-1]))
     if any(to_number(heading) is not None for heading in headings):
         # Straight under a row of headings, this is a damaged row. Otherwise it is a title.
@@ -69,7 +70,7 @@ def _without_text_columns(text: Text) -> Text:
     delimiter = next((mark for mark in ";\t," if mark in last), None)
     if delimiter is None:
         return text
-    numeric = [to_number(cell) is not None for cell in _split(last, delimiter)]
+    numeric = [bool(re.match(r"[-+.]*\d", cell)) for cell in _split(last, delimiter)]
     rows = (_split(line, delimiter) for line in text.lines)
     kept = (list(compress(row, numeric)) if len(row) == len(numeric) else row for row in rows)
     return Text(text.name, [";".join(row) for row in kept])

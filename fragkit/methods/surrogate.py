@@ -107,9 +107,9 @@ def surrogate_curve(
     ran = np.column_stack([np.ones(runs), np.log(run_at[chosen]), traits[chosen]])
     curves = []
     for limit in thresholds:
+        chance = _learn(ran, peaks[chosen], limit)
         if (failures := int(np.sum(peaks[chosen] >= limit))) in (0, runs):
             warn(f"{failures} of {runs} runs reach {limit:g}, so the curve extrapolates")
-        chance = _learn(ran, peaks[chosen], limit)
         curves.append(Tabulated(levels, np.array([chance(t).mean() for t in terms]), measure.label))
     return one_or_each(threshold, curves)
 

@@ -70,6 +70,7 @@ def surface_3d(result: PdemResult, *, ax: Any = None) -> Any:
     grid = np.meshgrid(result.time, result.levels)
     ax.plot_surface(*grid, result.surface, cmap=_COLORS, vmin=0, ccount=60, linewidth=0)
     ax.set(xlabel="time [s]", ylabel=measure_label(result.curve.measure), zlabel="probability")
+    ax.locator_params(nbins=4)
     ax.view_init(24, -130)
     ax.set_box_aspect(None, zoom=0.88)
     return ax

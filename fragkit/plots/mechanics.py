@@ -11,7 +11,7 @@ from fragkit.motions.as00 import Scenario
 from fragkit.motions.records import Record
 from fragkit.motions.spectra import Spectrum
 from fragkit.plots.style import BLUE, GRAY, RED, axes, legend, log_axes, styled, text
-from fragkit.structures.oscillator import Response
+from fragkit.structures.response import Response
 
 _WIDE = (7, 2.5)
 

@@ -94,5 +94,6 @@ class _RoomyLogLocator(LogLocator):
             if self.axis and 0 < vmin < vmax
             else 0
         )
-        self.set_params(subs=(1, 2, 5) if room >= 3.5 else (1, 3) if room >= 2.4 else (1,))
+        choices = ((6.5, (1, 2, 3, 5, 7)), (3.5, (1, 2, 5)), (2.4, (1, 3)), (0, (1,)))
+        self.set_params(subs=next(subs for needs, subs in choices if room >= needs))
         return super().tick_values(vmin, vmax)

@@ -9,7 +9,7 @@ from fragkit.errors import InputError
 from fragkit.motions.records import Record, require_record
 from fragkit.structures.bilinear import Bilinear
 from fragkit.structures.linear import Linear
-from fragkit.structures.oscillator import Response
+from fragkit.structures.response import Response
 
 
 def newmark(
