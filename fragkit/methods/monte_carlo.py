@@ -59,6 +59,11 @@ class MonteCarloResult(Summarized):
     def curve(self) -> Tabulated:
         """The bins that hold runs, each placed at the mean intensity of those runs."""
         filled = self.bins[~self.bins["empty"]].drop_duplicates("mean")
+        if len(filled) < 2:
+            raise InputError(
+                f"only {len(filled)} of the bins hold runs, and a curve needs 2; check that the "
+                f"law of intensity, levels= and half_width= are all in {self.measure}"
+            )
         return Tabulated(filled["mean"].to_numpy(), filled["probability"].to_numpy(), self.measure)
 
     def _summary(self) -> dict[str, object]:

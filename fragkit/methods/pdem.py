@@ -1,5 +1,6 @@
 """Fragility by the probability density evolution method, after Dang, Le and Ray."""
 
+import math
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -9,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fragkit import _checks as checks
-from fragkit._checks import Floats
+from fragkit._checks import Floats, Integers
 from fragkit.analysis.chunks import run_chunks
 from fragkit.analysis.columns import Columns, describe_runs, tabulate
 from fragkit.analysis.demands import Demands
@@ -24,6 +25,7 @@ from fragkit.structures.oscillator import Oscillator
 from fragkit.structures.population import Population
 
 _MOST_CHUNKS = 10  # Each returns a whole density, so there must not be many.
+_FEWEST_MEMBERS = 20
 _RUNS_AT_ONCE = 64  # Their histories are in memory together.
 
 
@@ -79,6 +81,7 @@ def pdem(
     demand: str | None = None,
     executor: Executor | None = None,
     *,
+    members: int | None = None,
     frames: int = 801,
     seed: int = 0,
     progress: bool = True,
@@ -91,8 +94,7 @@ def pdem(
     Parameters
     ----------
     structure
-        An oscillator, or a `Population`. A population gets as many representative points as there
-        are records, and each record shakes one of them.
+        An oscillator, or a `Population`.
     intensity
         The law of the measure `im`: a frozen scipy.stats law, in SI.
     threshold
@@ -103,6 +105,9 @@ def pdem(
         As in `evolve_density`.
     demand
         By default the structure's first, ``"displacement"``.
+    members
+        How many representative points a population gets: a multiple of the number of records,
+        which shake them in turn. By default, the least multiple that is 20 or more.
     frames
         How many even instants are kept, from 0 to the end of the longest record. The solver takes
         every step of each run, whatever this is.
@@ -119,17 +124,29 @@ def pdem(
     time = np.linspace(0, suite._longest_duration(), frames)
     grids = [Grid(limit, solver) for limit in thresholds.tolist()]
     job = _Job(measure, demand_name(population, demand), levels, grids, time)
-    members = unit_points(len(population.laws), len(suite), checks.whole("seed", seed, 0))
-    whole = _Chunk(suite, population._at(members.values), members.probabilities)
-    size = max(-(-len(suite) // _MOST_CHUNKS), job.records_at_once)
-    chunks = whole.split(size)
+    records = _pairing(len(suite), members, random=bool(population.laws))
+    unit = unit_points(len(population.laws), len(records), checks.whole("seed", seed, 0))
+    whole = _Chunk(suite[records], population._at(unit.values), unit.probabilities)
+    chunks = whole.split(max(math.ceil(len(records) / _MOST_CHUNKS), job.records_at_once))
     runs = [len(chunk.suite) * len(levels.values) for chunk in chunks]
     parts = run_chunks(job, chunks, runs, executor=executor, threaded=True, progress=progress)
     demands = tabulate(
         len(levels.values), [each for part in parts for each in part.runs], measure.label
     )
-    results = [job.result(n, parts, demands, members.probabilities) for n in range(len(grids))]
+    demands.table["record"] = records[demands.record]
+    results = [job.result(n, parts, demands, unit.probabilities) for n in range(len(grids))]
     return one_or_each(threshold, results)
+
+
+def _pairing(records: int, members: int | None, random: bool) -> Integers:
+    """Which record shakes each member."""
+    if members is None:
+        members = records * math.ceil(_FEWEST_MEMBERS / records) if random else records
+    elif not random or checks.whole("members", members, 2) % records:
+        raise InputError(
+            f"members is for a Population, and must be a multiple of the {records} records"
+        )
+    return np.arange(members) % records
 
 
 def _levels(intensity: Any, points: int | Points) -> Points:

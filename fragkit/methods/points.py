@@ -60,8 +60,9 @@ class Points(Summarized):
 def representative_points(laws: Any, count: int, *, seed: int = 0) -> Points:
     """`count` points that stand for one frozen scipy.stats law, or for a list of independent ones.
 
-    For one law they are evenly spaced, in the logarithm if it is positive, between the quantiles
-    of three normal deviations either side. Each has the probability between the midpoints to its
+    For one law they are evenly spaced between the quantiles of three normal deviations either
+    side: in the logarithm, unless plain steps suit the law clearly better.
+    Each has the probability between the midpoints to its
     neighbors, and the two ends take the tails.
 
     For a list they are Sobol points, scrambled by `seed`. Each has the probability of its Voronoi
@@ -73,9 +74,13 @@ def representative_points(laws: Any, count: int, *, seed: int = 0) -> Points:
         columns = [law.ppf(column) for law, column in zip(laws, unit.values.T, strict=True)]
         return Points(np.column_stack(columns), unit.probabilities)
     low, high = checks.law("laws", laws).ppf(ndtr([-3, 3]))
-    space = np.geomspace if low > 0 else np.linspace
-    grid = space(low, high, 2 * count - 1)
-    return Points(grid[::2], np.diff(laws.cdf(grid[1::2]), prepend=0, append=1))
+    if hasattr(laws, "pmf"):
+        raise InputError("a discrete law has its own points; use fk.Points(values, probabilities)")
+    spaces = (np.geomspace, np.linspace) if low > 0 else (np.linspace,)
+    grids = (space(low, high, 2 * count - 1) for space in spaces)
+    sets = [Points(x[::2], np.diff(laws.cdf(x[1::2]), prepend=0, append=1)) for x in grids]
+    # The logarithm is the rule, but it would crowd the points of a law that is dense near 0.
+    return sets[-1] if sets[-1].discrepancy(laws) < 0.7 * sets[0].discrepancy(laws) else sets[0]
 
 
 def unit_points(dimensions: int, count: int, seed: int) -> Points:

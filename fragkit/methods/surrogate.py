@@ -76,6 +76,11 @@ def surrogate_curve(
         levels[checks.ascending("levels", levels)],
         checks.whole("runs", runs, _FEWEST_RUNS),
     )
+    if len(pool) < _FEWEST_RUNS:
+        raise InputError(
+            f"a pool of {len(pool)} records is too small to learn from; run them all at every "
+            "level instead, with analyze or pdem"
+        )
     if len(pool) < runs or not 3 <= len(levels) <= runs:
         raise InputError(
             f"{runs} runs need a pool of at least as many records, and from 3 to {runs} levels; "

@@ -43,6 +43,8 @@ def test_bins_may_overlap_or_be_empty():
     assert bins.loc[2, ["lower", "upper"]].tolist() == [0, 1]
     assert np.isnan(bins["probability"][2])
     assert result.curve.im.tolist() == bins["mean"][:2].tolist()
+    with pytest.raises(fk.InputError, match="only 0 of the bins"):
+        fk.monte_carlo(**SMALL, levels=[20, 30]).curve(1)
 
 
 def test_the_same_bits_on_any_workers_and_for_a_list_of_limits():

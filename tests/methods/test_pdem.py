@@ -114,6 +114,17 @@ def test_random_period_damping_and_strength_agree_with_monte_carlo():
     assert mean == pytest.approx(truth.reliability, abs=0.025)
 
 
+@pytest.mark.parametrize(("members", "count"), [(None, 20), (200, 200)])
+def test_one_record_shakes_many_members(record, members, count):
+    # Unless it is weaker than the linear peak demands, an oscillator does not yield.
+    strength = stats.lognorm(0.5, scale=0.02)
+    population = fk.Population(fk.Bilinear(1, 0.05, 1), yield_displacement=strength)
+    result = fk.pdem(population, record, LAW, 1, points=8, demand="ductility", members=members)
+    expected = strength.cdf(result.levels * fk.spectrum(record, 1).sd[0] / record.pga)
+    assert result.curve.probability == pytest.approx(expected, abs=0.005 + 1 / count)
+    assert result.demands.record.tolist() == [0] * 8 * count
+
+
 def test_far_from_lognormal_it_beats_the_fit():
     stock, law = fk.cases.mixed_stock(), fk.cases.pga_law("mixed_stock")
     levels, suite = fk.representative_points(law, 30).values, fk.boore(7, 9, 1000, seed=99)
@@ -145,6 +156,8 @@ def test_far_from_lognormal_it_beats_the_fit():
         ({"points": 1}, "points"),
         ({"points": fk.Points([0, 1], [0.5, 0.5])}, "above 0"),
         ({"points": fk.Points([1, 1], [0.5, 0.5])}, "more than once"),
+        ({"members": 12}, "for a Population"),
+        ({"structure": fk.cases.mixed_stock(), "members": 10}, "multiple of the 6"),
         ({"cells": 0}, "cells"),
         ({"scheme": "weno"}, "scheme"),
         ({"demand": "drift"}, "unknown demand"),

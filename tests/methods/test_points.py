@@ -18,6 +18,12 @@ def test_the_papers_levels():
     assert points.probabilities == pytest.approx(np.diff(stats.norm.cdf(edges)))
 
 
+def test_a_law_that_is_dense_near_zero_gets_even_steps():
+    assert fk.representative_points(stats.uniform(0, 5), 6).values == pytest.approx(
+        range(6), abs=0.01
+    )
+
+
 def test_a_law_that_goes_below_zero_gets_even_steps():
     assert fk.representative_points(stats.norm(0, 2), 7).values == pytest.approx(
         np.arange(-6, 7, 2)
@@ -67,6 +73,7 @@ def test_the_discrepancy_is_scipys_distance_for_equal_weights():
         (lambda: fk.representative_points(stats.norm, 5), "frozen"),
         (lambda: fk.representative_points(stats.lognorm(-1), 5), "valid parameters"),
         (lambda: fk.representative_points([LAWS[0], 3], 5), r"laws\[1\]"),
+        (lambda: fk.representative_points(stats.randint(1, 4), 5), "discrete"),
         (lambda: fk.representative_points([], 5), "empty"),
     ],
 )

@@ -63,6 +63,7 @@ def test_a_limit_that_no_run_reaches_is_flagged():
     ("change", "cause"),
     [
         ({"pool": POOL[:100]}, "pool of at least"),
+        ({"pool": POOL[:44]}, "too small"),
         ({"runs": 20}, "runs"),
         ({"levels": [1, 2]}, "from 3 to"),
         ({"levels": [1, 2, 2]}, "more than once"),
