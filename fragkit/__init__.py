@@ -30,9 +30,12 @@ from fragkit.risk.loss import damage_rates, expected_annual_loss
 from fragkit.structures.bilinear import Bilinear
 from fragkit.structures.bouc_wen import BoucWen
 from fragkit.structures.coulomb import Coulomb
+from fragkit.structures.i_section import ISection
 from fragkit.structures.linear import Linear
 from fragkit.structures.newmark import newmark
 from fragkit.structures.population import Population
+from fragkit.structures.steel import Steel
+from fragkit.structures.steel_frame import SteelFrame
 from fragkit.units import G
 
 __version__ = "0.1.0"
@@ -48,6 +51,7 @@ __all__ = [
     "FragkitWarning",
     "G",
     "Hazard",
+    "ISection",
     "InputError",
     "Linear",
     "Lognormal",
@@ -55,6 +59,8 @@ __all__ = [
     "Population",
     "Record",
     "Scenario",
+    "Steel",
+    "SteelFrame",
     "Suite",
     "Tabulated",
     "analyze",

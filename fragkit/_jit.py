@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.extending import is_jitted
+from numba.extending import intrinsic, is_jitted
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -35,6 +35,20 @@ def kernel(function: Function) -> Function:
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # No folder can be written, so compile afresh in each process.
         return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+@intrinsic
+def _widest_vectors(_typing: Any) -> Any:
+    def mark(context: Any, builder: Any, *_: Any) -> Any:
+        # llvmlite's own `add` takes only the attributes that it knows by name.
+        set.add(builder.function.attributes, '"prefer-vector-width"="512"')
+        return context.get_dummy_value()
+
+    return numba.void(), mark
+
+
+# Called in a kernel, this lets it use all of the vector unit. On Intel, LLVM would use half.
+use_widest_vectors = cast(Callable[[], None], _widest_vectors)
 
 
 def _sources(function: Callable[..., Any], found: set[str]) -> set[str]:

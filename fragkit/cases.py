@@ -16,8 +16,11 @@ from fragkit.risk.hazard import Hazard
 from fragkit.structures.bilinear import Bilinear
 from fragkit.structures.bouc_wen import BoucWen
 from fragkit.structures.coulomb import Coulomb
+from fragkit.structures.i_section import ISection
 from fragkit.structures.linear import Linear
 from fragkit.structures.population import Population
+from fragkit.structures.steel import Steel
+from fragkit.structures.steel_frame import SteelFrame
 
 __all__ = [
     "bouc_wen",
@@ -28,6 +31,7 @@ __all__ = [
     "mixed_stock",
     "pga_law",
     "scattered_motions",
+    "steel_frame",
     "viaduct_pier",
 ]
 
@@ -50,8 +54,19 @@ def coulomb() -> Coulomb:
     return Coulomb(2 * np.pi / case["omega"], case["friction"])
 
 
+def steel_frame() -> SteelFrame:
+    """The steel frame of Dang, Le and Ray, section 4.3: three stories of 3 m, three bays of 5 m.
+
+    The paper gives those sizes, E, fy and the hardening. The sections, the load of 20 kN/m, the
+    2% damping and the steel's knee are assumed, so this is no reproduction of its results.
+    """
+    case = _cases()["steel_frame"]
+    sections = {name: ISection(**case[name]) for name in ("columns", "beams")}
+    return SteelFrame(**case["frame"], **sections, steel=Steel(**case["steel"]))
+
+
 def limits(case: str) -> list[float]:
-    """The limits that a case's source sets on its demand, ascending; displacements are in m."""
+    """The limits that a case's source sets on its demand, ascending: in m, or as drift ratios."""
     if case not in _cases():
         raise checks.unknown("case", case, _cases())
     return list(_cases()[case]["limits"])

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from fragkit import _checks as checks
 from fragkit._checks import Floats, Integers
-from fragkit._jit import kernel
+from fragkit._jit import kernel, use_widest_vectors
 from fragkit.motions.linear_step import UNIT_INPUTS, eight, exact_coefficients, exact_step
 from fragkit.motions.records import Record, require_record
 from fragkit.motions.substeps import first_step, refine, step_for_peak
@@ -114,6 +114,7 @@ def _instants(weights: Floats, substeps: Integers, omega: Floats, damping: float
 @kernel
 def _peaks(ground: Floats, table: Floats) -> Floats:
     """The peak displacement and absolute acceleration at each row's instant in the step."""
+    use_widest_vectors()
     peaks = np.empty((2, len(table)))
     # One array of fixed shape, so that the compiler can see that its rows never overlap.
     rows = np.empty((20, _LANES))

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fragkit._checks import Floats, Integers
-from fragkit._jit import inlined, template
+from fragkit._jit import inlined, template, use_widest_vectors
 from fragkit.motions.linear_step import eight
 
 State = tuple[float, float, float]
@@ -52,6 +52,7 @@ def march_peaks(step: Step, runs: Runs) -> Floats:
     Each step of a run waits for the one before it, but runs do not wait for each other. So time
     is the outer loop, and the inner loop over lanes turns into vector instructions.
     """
+    use_widest_vectors()
     peaks = np.empty((2, len(runs.start)))
     # One array of fixed shape, so that the compiler can see that its rows never overlap.
     rows = np.empty((6 + CONSTANTS + _TILE + 1, LANES))

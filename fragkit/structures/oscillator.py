@@ -1,6 +1,6 @@
 """What all oscillators share: one run in full, and the peaks of many."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from copy import copy
 from typing import Self
 
@@ -13,15 +13,15 @@ from fragkit.motions.records import Packed, Record, require_record
 from fragkit.motions.substeps import first_step, refine, step_for_peak
 from fragkit.structures.marching import CONSTANTS, Runs
 from fragkit.structures.response import Path, Response
+from fragkit.structures.structure import Structure
 
 
-class Oscillator(ABC):
+class Oscillator(Structure):
     """A unit mass that obeys u'' + 2 zeta omega u' + f(u) = -a_g(t), from rest.
 
     A subclass gives the law f: its constants, and the two kernels built on its step.
     """
 
-    period: float
     damping: float
 
     @property
@@ -50,14 +50,12 @@ class Oscillator(ABC):
         return self._response(*passes[-1])
 
     def _demands(self, records: Packed, scales: Floats) -> dict[str, Floats]:
-        """The demands of each record scaled by each factor in its row of `scales`."""
         peaks = self._batch(records, scales, None)
         return {name: peaks / unit for name, unit in self._demand_units(scales).items()}
 
     def _paths(
         self, records: Packed, scales: Floats, demand: str
     ) -> tuple[dict[str, Floats], list[Path]]:
-        """The same demands, and how one of them went in time during each run."""
         traces: dict[int, Path] = {}
         peaks, units = self._batch(records, scales, traces), self._demand_units(scales)
         paths = [
@@ -66,6 +64,23 @@ class Oscillator(ABC):
         for run in np.flatnonzero(np.isinf(peaks)):  # A lost run exceeds every limit.
             paths[run].x[-1] = np.inf
         return {name: peaks / unit for name, unit in units.items()}, paths
+
+    def _passages(
+        self, records: Packed, scales: Floats, demand: str, thresholds: Floats
+    ) -> tuple[dict[str, Floats], Floats]:
+        # Most runs survive. Only those that fail are run again for their histories.
+        demands, times = (
+            self._demands(records, scales),
+            np.full((len(thresholds), scales.size), np.inf),
+        )
+        if len(failing := np.flatnonzero(demands[demand] >= thresholds.min())):
+            rows, again = failing // scales.shape[1], scales.reshape(-1, 1)[failing]
+            paths = self._rows(rows)._paths(records.take(rows), again, demand)[1]
+            times[:, failing] = np.column_stack([path.first_passage(thresholds) for path in paths])
+        return demands, times
+
+    def _demand_names(self) -> list[str]:
+        return list(self._demand_lengths())
 
     def _demand_units(self, scales: Floats) -> dict[str, Floats]:
         """For each demand, the displacement that makes it 1 in each run."""

@@ -60,3 +60,8 @@ class Path(NamedTuple):
 
     step: float
     x: Floats
+
+    def first_passage(self, thresholds: Floats) -> Floats:
+        """When |x| first reaches each threshold, s; infinite if it never does."""
+        beyond = ~(np.abs(self.x) < thresholds[:, None])
+        return np.where(beyond.any(axis=1), beyond.argmax(axis=1) * self.step, np.inf)
