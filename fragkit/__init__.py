@@ -14,6 +14,7 @@ from fragkit.fragility.model import FragilityModel
 from fragkit.fragility.outcomes import fit_binary, fit_damage_states, fit_stripes
 from fragkit.fragility.regression import compare_measures, fit_demand
 from fragkit.methods.monte_carlo import monte_carlo
+from fragkit.methods.passages import first_passage
 from fragkit.methods.pdem import pdem
 from fragkit.methods.points import Points, representative_points
 from fragkit.methods.surrogate import surrogate_curve
@@ -72,6 +73,7 @@ __all__ = [
     "evolve_density",
     "expected_annual_loss",
     "far_field",
+    "first_passage",
     "fit_binary",
     "fit_cloud",
     "fit_damage_states",

@@ -61,8 +61,8 @@ def steel_frame() -> SteelFrame:
     2% damping and the steel's knee are assumed, so this is no reproduction of its results.
     """
     case = _cases()["steel_frame"]
-    sections = {name: ISection(**case[name]) for name in ("columns", "beams")}
-    return SteelFrame(**case["frame"], **sections, steel=Steel(**case["steel"]))
+    columns, beams = ISection(**case["columns"]), ISection(**case["beams"])
+    return SteelFrame(**case["frame"], columns=columns, beams=beams, steel=Steel(**case["steel"]))
 
 
 def limits(case: str) -> list[float]:

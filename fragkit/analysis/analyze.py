@@ -1,34 +1,28 @@
 """Run a structure through a suite of records."""
 
 import numbers
-from collections.abc import Callable, Iterable, Mapping
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from functools import partial
-from typing import Protocol, runtime_checkable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fragkit import _checks as checks
 from fragkit._checks import Floats
+from fragkit.analysis.checkpoint import Checkpoint
 from fragkit.analysis.chunks import run_chunks
-from fragkit.analysis.columns import Columns, describe_runs, join, tabulate
+from fragkit.analysis.columns import Columns, Part, describe_runs, tabulate
 from fragkit.analysis.demands import Demands
-from fragkit.errors import InputError
+from fragkit.analysis.fingerprint import digest, function_digest, parameters
+from fragkit.errors import InputError, warn
 from fragkit.motions.intensity import IntensityMeasure, parse_intensity
-from fragkit.motions.records import Packed, Record, Suite, as_suite
+from fragkit.motions.records import Record, Suite, as_suite
+from fragkit.structures.structure import Structure
 
 Model = Callable[[Record], Mapping[str, float]]
-
-# Enough runs that Python's share of a chunk is small, and few enough records to keep memory low.
-_RUNS_PER_CHUNK = 1024
-
-
-@runtime_checkable
-class Structure(Protocol):
-    """A built-in structure, which does many runs at once."""
-
-    def _demands(self, records: Packed, scales: Floats) -> dict[str, Floats]: ...
 
 
 def analyze(
@@ -37,6 +31,7 @@ def analyze(
     im: str = "PGA",
     levels: ArrayLike | None = None,
     executor: Executor | None = None,
+    checkpoint: str | os.PathLike | None = None,
     *,
     progress: bool = True,
 ) -> Demands:
@@ -45,16 +40,20 @@ def analyze(
     Parameters
     ----------
     structure
-        An oscillator, or any function of a `Record` that returns ``{demand name: value}``. A
-        function marks a run that did not converge by returning NaN or infinity.
+        A built-in structure, or any function of a `Record` that returns ``{demand name: value}``.
+        A function marks a run that did not converge by returning NaN or infinity.
     im
         The intensity measure, by one of the names that `intensity` lists.
     levels
         Intensities in SI. Each record is scaled to each, and the rows go record by record, levels
         within a record. Without levels the records run as they are, which gives a cloud.
     executor
-        Who does the work; the result does not depend on it. By default an oscillator runs on a
-        thread for each core, and a function runs in the calling thread.
+        Who does the work: any `concurrent.futures` executor, or a Dask client. The result does not
+        depend on it. By default a built-in structure runs on a thread for each core, and a
+        function runs in the calling thread.
+    checkpoint
+        A file that keeps the runs as they finish. Repeat the call to go on from where it stopped.
+        A checkpoint of another study is refused.
     progress
         Whether work that lasts more than half a second shows a bar.
     """
@@ -64,37 +63,62 @@ def analyze(
         raise InputError("call the case to get its structure, as in fk.cases.viaduct_pier()")
     if isinstance(structure, type) or not (built_in or callable(structure)):
         raise InputError(
-            f"structure must be an oscillator or a function of a Record: {structure!r}"
+            f"structure must be a built-in structure or a function of a Record: {structure!r}"
         )
     ladder = None if levels is None else checks.positives("levels", levels)
-    per_record = 1 if ladder is None else len(ladder)
-    size = max(1, _RUNS_PER_CHUNK // per_record) if built_in else 1
-    chunks = [suite[first : first + size] for first in range(0, len(suite), size)]
+    size = structure._runs_per_chunk if isinstance(structure, Structure) else 1
+    chunks, work = list(split(suite, ladder, size)), partial(_run_chunk, structure, measure)
+    store = None if checkpoint is None else _open(checkpoint, structure, suite, measure, ladder)
+    kept = {c.rows: part for c in chunks if store and (part := store.load(c.rows))}
+    if store and kept and store.function_differs:
+        _compare_one_run(store, [(c, kept[c.rows]) for c in chunks if c.rows in kept], work)
+    waiting = [chunk for chunk in chunks if chunk.rows not in kept]
     parts = run_chunks(
-        partial(_run_chunk, structure, measure, ladder),
-        chunks,
-        [len(chunk) * per_record for chunk in chunks],
+        work,
+        waiting,
+        [len(chunk.rows) for chunk in waiting],
         executor=executor,
         threaded=built_in,
         progress=progress,
+        save=(lambda chunk, part: store.save(chunk.rows, part)) if store else None,
     )
-    return tabulate(per_record, parts, measure.label)
+    kept |= {chunk.rows: part for chunk, part in zip(waiting, parts, strict=True)}
+    per_record = 1 if ladder is None else len(ladder)
+    return tabulate(per_record, [kept[chunk.rows] for chunk in chunks], measure.label)
 
 
-def _run_chunk(
-    structure: Structure | Model, measure: IntensityMeasure, levels: Floats | None, chunk: Suite
-) -> tuple[Columns, Columns]:
-    """What was run, and the demands that resulted."""
-    records = chunk._packed()
+class Chunk(NamedTuple):
+    """Consecutive rows of a study: some whole records, or some of the levels of one."""
+
+    rows: range
+    suite: Suite
+    levels: Floats | None
+
+
+def split(suite: Suite, levels: Floats | None, most_runs: int) -> Iterator[Chunk]:
+    per_record = 1 if levels is None else len(levels)
+    records, first = max(1, most_runs // per_record), 0
+    for start in range(0, len(suite), records):
+        some = suite[start : start + records]
+        for level in range(0, per_record, most_runs):
+            ladder = None if levels is None else levels[level : level + most_runs]
+            count = len(some) * min(most_runs, per_record - level)
+            yield Chunk(range(first, first + count), some, ladder)
+            first += count
+
+
+def _run_chunk(structure: Structure | Model, measure: IntensityMeasure, chunk: Chunk) -> Part:
+    _, suite, levels = chunk
+    records = suite._packed()
     scales: Floats
     if levels is None:
-        im, scales = measure.of_each(records), np.ones((len(chunk), 1))
+        im, scales = measure.of_each(records), np.ones((len(suite), 1))
     else:
-        im, scales = np.tile(levels, len(chunk)), measure.scales(records, levels)
+        im, scales = np.tile(levels, len(suite)), measure.scales(records, levels)
     runs = describe_runs(records, scales, im, measure.label)
     if isinstance(structure, Structure):
         return runs, structure._demands(records, scales)
-    return runs, join([_call(structure, records.record(0), scale) for scale in scales[0]])
+    return runs, _call(structure, records.record(0), scales.item())
 
 
 def _call(model: Model, record: Record, scale: float) -> Columns:
@@ -106,8 +130,47 @@ def _call(model: Model, record: Record, scale: float) -> Columns:
     if not isinstance(demands, Mapping) or not demands:
         raise InputError(f"the function must return {{demand name: value}}, not {demands!r}")
     for name, value in demands.items():
+        if not isinstance(name, str):
+            raise InputError(f"the name of a demand must be a string, not {name!r}")
         if not isinstance(value, numbers.Real):
             raise InputError(
                 f"the demand {name!r} must be one number, not a {type(value).__name__}"
             )
     return {name: np.array([value], dtype=float) for name, value in demands.items()}
+
+
+def _open(
+    path: str | os.PathLike,
+    structure: Structure | Model,
+    suite: Suite,
+    measure: IntensityMeasure,
+    levels: Floats | None,
+) -> Checkpoint:
+    built_in = isinstance(structure, Structure)
+    study = {
+        "structure": parameters(structure) if built_in else "a function",
+        "records": digest(*suite._identity()),
+        "measure": measure.label,
+        "levels": None if levels is None else levels.tolist(),
+    }
+    return Checkpoint(path, study, None if built_in else function_digest(structure))
+
+
+def _compare_one_run(
+    store: Checkpoint, finished: list[tuple[Chunk, Part]], work: Callable[[Chunk], Part]
+) -> None:
+    """Refuse an edited function, unless it still gives the most severe of the finished runs."""
+
+    def severity(run: tuple[Chunk, Part]) -> tuple[bool, float]:
+        first = float(next(iter(run[1][1].values()))[0])
+        return bool(np.isfinite(first)), abs(first)
+
+    chunk, (runs, before) = max(finished, key=severity)
+    now = work(chunk)[1]
+    old, new = (np.nan_to_num(list(d.values()), nan=0, posinf=0, neginf=0) for d in (before, now))
+    if list(before) != list(now) or not np.allclose(old, new, rtol=1e-9, atol=0):
+        raise store.refusal(f"the function now gives other demands for {runs['name'][0]!r}")
+    warn(
+        f"the function, or a value that it uses, has changed since {store.path} was written. Its "
+        "most severe run still gives the same demands, so the finished runs are kept"
+    )

@@ -1,10 +1,17 @@
 """Hand chunks of work to an executor, and show how far they have come."""
 
 import os
+import pickle
 from collections.abc import Callable, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
+from concurrent.futures import (
+    Executor,
+    Future,
+    ProcessPoolExecutor,
+    ThreadPoolExecutor,
+    as_completed,
+)
 from contextlib import ExitStack
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from tqdm.auto import tqdm
 
@@ -22,36 +29,65 @@ def run_chunks(
     executor: Executor | None,
     threaded: bool,
     progress: bool,
+    save: Callable[[Chunk, Result], None] | None = None,
 ) -> list[Result]:
     """The result of `work` on each chunk, in order. `runs` is each chunk's weight on the bar.
 
     With no executor the work is done on threads if `threaded`, and in this thread otherwise.
+    `save` is called in this thread with each chunk that finishes, even if another one fails.
     """
-    if executor is not None and not hasattr(executor, "submit"):
-        raise InputError(f"executor must be one such as ThreadPoolExecutor(2), not {executor!r}")
+    executor, results = _checked(executor, work), {}
     with ExitStack() as stack:
         advance: Callable[[int], object] = int
         if progress:
             # The delay keeps short work from flashing a bar.
             bar = tqdm(total=sum(runs), unit="run", delay=0.5, leave=False)
             advance = stack.enter_context(bar).update
+
+        def finish(n: int, result: Result) -> None:
+            if save is not None:
+                save(chunks[n], result)
+            results[n] = result
+            advance(runs[n])
+
+        def rescue() -> None:
+            for future, n in futures.items():
+                if n not in results and _succeeded(future):
+                    finish(n, future.result())
+
+        futures: dict[Future, int] = {}
+        stack.callback(rescue)
         if executor is None and threaded and len(chunks) > 1:
             executor = stack.enter_context(ThreadPoolExecutor(_cores()))
-        if executor is None:
-            results = []
-            for chunk, count in zip(chunks, runs, strict=True):
-                results.append(work(chunk))
-                advance(count)
-            return results
-        futures = {}
-        for chunk, count in zip(chunks, runs, strict=True):
-            future = executor.submit(work, chunk)
-            stack.callback(future.cancel)  # After Ctrl-C or an error, start nothing more.
-            futures[future] = count
+        for n, chunk in enumerate(chunks):
+            if executor is None:
+                finish(n, work(chunk))
+            else:
+                futures[future := executor.submit(work, chunk)] = n
+                stack.callback(future.cancel)  # After Ctrl-C or an error, start nothing more.
         for future in as_completed(futures):
-            future.result()
-            advance(futures[future])
-        return [future.result() for future in futures]
+            finish(futures[future], future.result())
+    return [results[n] for n in range(len(chunks))]
+
+
+def _succeeded(future: Future) -> bool:
+    return future.done() and not future.cancelled() and future.exception() is None
+
+
+def _checked(executor: Any, work: Callable) -> Executor | None:
+    if hasattr(executor, "get_executor"):  # A Dask client, whose own futures are of another kind.
+        return executor.get_executor(pure=False)
+    if isinstance(executor, type) or not (executor is None or hasattr(executor, "submit")):
+        raise InputError(f"executor must be one such as ThreadPoolExecutor(2), not {executor!r}")
+    if isinstance(executor, ProcessPoolExecutor):
+        try:
+            pickle.dumps(work)
+        except (pickle.PicklingError, AttributeError, TypeError) as error:
+            raise InputError(
+                f"the function cannot be sent to another process ({error}); define it with def "
+                "at the top level of a .py file, and import it from there"
+            ) from None
+    return executor
 
 
 def _cores() -> int:

@@ -11,6 +11,7 @@ from fragkit.errors import InputError, warn
 from fragkit.motions.records import Packed
 
 Columns = dict[str, np.ndarray]
+Part = tuple[Columns, Columns]  # What was run, and the demands that resulted.
 
 
 def describe_runs(records: Packed, scales: Floats, im: Floats, measure: str) -> Columns:
@@ -24,7 +25,7 @@ def join(parts: Sequence[Columns]) -> Columns:
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 
-def tabulate(per_record: int, parts: list[tuple[Columns, Columns]], measure: str) -> Demands:
+def tabulate(per_record: int, parts: list[Part], measure: str) -> Demands:
     runs, demands = (join(side) for side in zip(*parts, strict=True))
     record = np.arange(len(runs["scale"])) // per_record
     if taken := demands.keys() & {*BOOKKEEPING, measure}:

@@ -1,4 +1,4 @@
-"""The arguments that the three sampling methods have in common."""
+"""The arguments that the sampling methods have in common."""
 
 from typing import Any
 
@@ -8,17 +8,28 @@ from numpy.typing import ArrayLike
 from fragkit import _checks as checks
 from fragkit._checks import Floats
 from fragkit.errors import InputError
-from fragkit.structures.oscillator import Oscillator
+from fragkit.methods.points import Points, representative_points
 from fragkit.structures.population import Population
+from fragkit.structures.structure import Structure
 
 
-def as_population(structure: Oscillator | Population) -> Population:
-    """A plain oscillator is a population with nothing random in it."""
-    return structure if isinstance(structure, Population) else Population(structure)
+def random_laws(structure: Structure | Population) -> dict[str, Any]:
+    """The laws of a population's parameters. A single structure has none."""
+    if not isinstance(structure, Structure | Population):
+        raise InputError(
+            f"expected a built-in structure, such as fk.Linear(1, 0.05), not {structure!r}; "
+            "a function of your own goes to analyze"
+        )
+    return structure.laws if isinstance(structure, Population) else {}
 
 
-def demand_name(population: Population, demand: str | None) -> str:
-    names = list(population.oscillator._demand_lengths())
+def members_at(structure: Structure | Population, quantiles: Floats) -> Structure:
+    """What each record shakes, from quantiles[record, law]."""
+    return structure._at(quantiles) if isinstance(structure, Population) else structure
+
+
+def demand_name(structure: Structure, demand: str | None) -> str:
+    names = structure._demand_names()
     if demand not in (None, *names):
         raise checks.unknown("demand", demand, names)
     return demand or names[0]
@@ -28,6 +39,17 @@ def intensity_law(intensity: Any) -> Any:
     if checks.law("intensity", intensity).cdf(0) > 0:
         raise InputError("the law of intensity reaches 0 or below; use one such as a lognormal")
     return intensity
+
+
+def intensity_points(intensity: Any, points: int | Points) -> Points:
+    law = intensity_law(intensity)
+    if not isinstance(points, Points):
+        return representative_points(law, checks.whole("points", points, 2))
+    values = checks.positives("points", points.values)
+    if len(values) < 2 or len(values) != len(points.probabilities):
+        raise InputError("points must hold 2 or more intensities, one for each probability")
+    order = checks.ascending("points", values)
+    return Points(values[order], points.probabilities[order])
 
 
 def one_or_each(threshold: ArrayLike, results: list) -> Any:

@@ -19,16 +19,17 @@ from fragkit.analysis.columns import warn_of_lost_runs
 from fragkit.errors import InputError
 from fragkit.fragility.curves import Tabulated
 from fragkit.methods.arguments import (
-    as_population,
     demand_name,
     intensity_law,
+    members_at,
     one_or_each,
+    random_laws,
     uniform_draws,
 )
 from fragkit.motions.intensity import IntensityMeasure, parse_intensity
 from fragkit.motions.records import Record, Suite, as_suite
-from fragkit.structures.oscillator import Oscillator
 from fragkit.structures.population import Population
+from fragkit.structures.structure import Structure
 
 _RUNS_PER_CHUNK = 256
 _PAPER_HALF_WIDTH = 0.15  # m/s² of PGA
@@ -76,7 +77,7 @@ class MonteCarloResult(Summarized):
 
 
 def monte_carlo(
-    structure: Oscillator | Population,
+    structure: Structure | Population,
     suite: Record | Iterable[Record],
     intensity: Any,
     threshold: ArrayLike,
@@ -112,7 +113,7 @@ def monte_carlo(
     -------
     A `MonteCarloResult`, or a list of them.
     """
-    population, suite, measure = as_population(structure), as_suite(suite), parse_intensity(im)
+    laws, suite, measure = random_laws(structure), as_suite(suite), parse_intensity(im)
     thresholds = checks.positives("threshold", threshold)
     confidence, frames = (
         checks.fraction("confidence", confidence),
@@ -121,16 +122,15 @@ def monte_carlo(
     if half_width is None and measure.kind != "PGA":
         raise InputError(f"give half_width=, the reach of each bin in {measure.label}")
     reach = _PAPER_HALF_WIDTH if half_width is None else checks.positive("half_width", half_width)
-    draws = uniform_draws(seed, (len(suite), 1 + len(population.laws)))
-    felt, members = intensity_law(intensity).ppf(draws[:, 0]), population._at(draws[:, 1:])
+    draws = uniform_draws(seed, (len(suite), 1 + len(laws)))
+    felt, members = intensity_law(intensity).ppf(draws[:, 0]), members_at(structure, draws[:, 1:])
     centers = (
         _side_by_side(felt.max(), reach) if levels is None else checks.positives("levels", levels)
     )
-    spans = [
-        slice(first, first + _RUNS_PER_CHUNK) for first in range(0, len(suite), _RUNS_PER_CHUNK)
-    ]
+    size = min(_RUNS_PER_CHUNK, members._runs_per_chunk)
+    spans = [slice(first, first + size) for first in range(0, len(suite), size)]
     parts = run_chunks(
-        partial(_failure_times, measure, demand_name(population, demand), thresholds),
+        partial(_failure_times, measure, demand_name(members, demand), thresholds),
         [(suite[span], members._rows(span), felt[span]) for span in spans],
         [len(felt[span]) for span in spans],
         executor=executor,
@@ -158,21 +158,14 @@ def _failure_times(
     measure: IntensityMeasure,
     demand: str,
     thresholds: Floats,
-    chunk: tuple[Suite, Oscillator, Floats],
+    chunk: tuple[Suite, Structure, Floats],
 ) -> tuple[Floats, int]:
     """When each run first reached each threshold, or infinity; and how many runs were lost."""
     suite, members, felt = chunk
     records = suite._packed()
     scales = measure.scales(records, felt[:, None])
-    peaks = members._demands(records, scales)[demand]
-    times = np.full((len(thresholds), len(suite)), np.inf)
-    # Most runs survive. Only those that fail are run again for their histories.
-    if len(failing := np.flatnonzero(peaks >= thresholds.min())):
-        paths = members._rows(failing)._paths(records.take(failing), scales[failing], demand)[1]
-        for run, path in zip(failing, paths, strict=True):
-            beyond = ~(np.abs(path.x) < thresholds[:, None])
-            times[:, run] = np.where(beyond.any(axis=1), beyond.argmax(axis=1) * path.step, np.inf)
-    return times, int(np.isinf(peaks).sum())
+    peaks, times = members._passages(records, scales, demand, thresholds)
+    return times, int(np.isinf(peaks[demand]).sum())
 
 
 def _bins(

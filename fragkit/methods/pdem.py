@@ -12,17 +12,23 @@ from numpy.typing import ArrayLike
 from fragkit import _checks as checks
 from fragkit._checks import Floats, Integers
 from fragkit.analysis.chunks import run_chunks
-from fragkit.analysis.columns import Columns, describe_runs, tabulate
+from fragkit.analysis.columns import Part, describe_runs, tabulate
 from fragkit.analysis.demands import Demands
 from fragkit.errors import InputError
 from fragkit.fragility.curves import Tabulated
-from fragkit.methods.arguments import as_population, demand_name, intensity_law, one_or_each
-from fragkit.methods.points import Points, representative_points, unit_points
+from fragkit.methods.arguments import (
+    demand_name,
+    intensity_points,
+    members_at,
+    one_or_each,
+    random_laws,
+)
+from fragkit.methods.points import Points, unit_points
 from fragkit.methods.transport import CELLS, Evolution, Grid, checked_solver
 from fragkit.motions.intensity import IntensityMeasure, parse_intensity
 from fragkit.motions.records import Record, Suite, as_suite
-from fragkit.structures.oscillator import Oscillator
 from fragkit.structures.population import Population
+from fragkit.structures.structure import Structure
 
 _MOST_CHUNKS = 10  # Each returns a whole density, so there must not be many.
 _FEWEST_MEMBERS = 20
@@ -70,7 +76,7 @@ class PdemResult(Evolution):
 
 
 def pdem(
-    structure: Oscillator | Population,
+    structure: Structure | Population,
     suite: Record | Iterable[Record],
     intensity: Any,
     threshold: ArrayLike,
@@ -94,7 +100,7 @@ def pdem(
     Parameters
     ----------
     structure
-        An oscillator, or a `Population`.
+        A built-in structure, or a `Population`.
     intensity
         The law of the measure `im`: a frozen scipy.stats law, in SI.
     threshold
@@ -104,7 +110,8 @@ def pdem(
     cells, scheme
         As in `evolve_density`.
     demand
-        By default the structure's first, ``"displacement"``.
+        By default the structure's first: an oscillator's ``"displacement"``, or a
+        frame's ``"drift"``.
     members
         How many representative points a population gets: a multiple of the number of records,
         which shake them in turn. By default, the least multiple that is 20 or more.
@@ -118,15 +125,18 @@ def pdem(
     -------
     A `PdemResult`, or a list of them.
     """
-    population, suite, measure = as_population(structure), as_suite(suite), parse_intensity(im)
-    levels, thresholds = _levels(intensity, points), checks.positives("threshold", threshold)
+    laws, suite, measure = random_laws(structure), as_suite(suite), parse_intensity(im)
+    levels, thresholds = (
+        intensity_points(intensity, points),
+        checks.positives("threshold", threshold),
+    )
     solver = checked_solver(cells, scheme, checks.whole("frames", frames, 2))
     time = np.linspace(0, suite._longest_duration(), frames)
     grids = [Grid(limit, solver) for limit in thresholds.tolist()]
-    job = _Job(measure, demand_name(population, demand), levels, grids, time)
-    records = _pairing(len(suite), members, random=bool(population.laws))
-    unit = unit_points(len(population.laws), len(records), checks.whole("seed", seed, 0))
-    whole = _Chunk(suite[records], population._at(unit.values), unit.probabilities)
+    records = _pairing(len(suite), members, random=bool(laws))
+    unit = unit_points(len(laws), len(records), checks.whole("seed", seed, 0))
+    whole = _Chunk(suite[records], members_at(structure, unit.values), unit.probabilities)
+    job = _Job(measure, demand_name(whole.members, demand), levels, grids, time)
     chunks = whole.split(max(math.ceil(len(records) / _MOST_CHUNKS), job.records_at_once))
     runs = [len(chunk.suite) * len(levels.values) for chunk in chunks]
     parts = run_chunks(job, chunks, runs, executor=executor, threaded=True, progress=progress)
@@ -149,22 +159,11 @@ def _pairing(records: int, members: int | None, random: bool) -> Integers:
     return np.arange(members) % records
 
 
-def _levels(intensity: Any, points: int | Points) -> Points:
-    law = intensity_law(intensity)
-    if not isinstance(points, Points):
-        return representative_points(law, checks.whole("points", points, 2))
-    values = checks.positives("points", points.values)
-    if len(values) < 2 or len(values) != len(points.probabilities):
-        raise InputError("points must hold 2 or more intensities, one for each probability")
-    order = checks.ascending("points", values)
-    return Points(values[order], points.probabilities[order])
-
-
 class _Chunk(NamedTuple):
-    """Some records, with the oscillator that each one shakes and the probability of the pair."""
+    """Some records, with the structure that each one shakes and the probability of the pair."""
 
     suite: Suite
-    members: Oscillator
+    members: Structure
     probabilities: Floats
 
     def split(self, size: int) -> list["_Chunk"]:
@@ -175,7 +174,7 @@ class _Chunk(NamedTuple):
 class _Part(NamedTuple):
     """A chunk's runs, and its share of surviving[grid, time, x] and surface[grid, level, time]."""
 
-    runs: list[tuple[Columns, Columns]]
+    runs: list[Part]
     surviving: Floats
     surface: Floats
 

@@ -15,12 +15,18 @@ from fragkit.analysis.chunks import run_chunks
 from fragkit.analysis.columns import warn_of_lost_runs
 from fragkit.errors import InputError, warn
 from fragkit.fragility.curves import Tabulated
-from fragkit.methods.arguments import as_population, demand_name, one_or_each, uniform_draws
+from fragkit.methods.arguments import (
+    demand_name,
+    members_at,
+    one_or_each,
+    random_laws,
+    uniform_draws,
+)
 from fragkit.motions.intensity import IntensityMeasure, parse_intensity
 from fragkit.motions.records import Record, Suite, as_suite
 from fragkit.structures.linear import Linear
-from fragkit.structures.oscillator import Oscillator
 from fragkit.structures.population import Population
+from fragkit.structures.structure import Structure
 
 # The linear oscillators, as (period / the structure's, damping). Yielding adds to both.
 _PROBES = ((1, 0.01), (1, 0.1), (1.5, 0.1), (2, 0.2), (3, 0.2))
@@ -30,7 +36,7 @@ _NEAR = 0.15  # The share of the runs that count as near the limit.
 
 
 def surrogate_curve(
-    structure: Oscillator | Population,
+    structure: Structure | Population,
     pool: Record | Iterable[Record],
     levels: ArrayLike,
     threshold: ArrayLike,
@@ -67,7 +73,7 @@ def surrogate_curve(
     -------
     A `Tabulated` curve, or a list of them.
     """
-    population, pool, measure = as_population(structure), as_suite(pool), parse_intensity(im)
+    laws, pool, measure = random_laws(structure), as_suite(pool), parse_intensity(im)
     levels, thresholds = (
         checks.positives("levels", levels),
         checks.positives("threshold", threshold),
@@ -86,8 +92,8 @@ def surrogate_curve(
             f"{runs} runs need a pool of at least as many records, and from 3 to {runs} levels; "
             f"there are {len(pool)} records and {len(levels)} levels"
         )
-    draws = uniform_draws(seed, (len(pool), 1 + len(population.laws)))
-    members, chosen = population._at(draws[:, 1:]), np.argsort(draws[:, 0])[:runs]
+    draws = uniform_draws(seed, (len(pool), 1 + len(laws)))
+    members, chosen = members_at(structure, draws[:, 1:]), np.argsort(draws[:, 0])[:runs]
     run_at = np.full(len(pool), np.nan)
     run_at[chosen] = np.resize(levels, runs)
     spans = [
@@ -95,7 +101,7 @@ def surrogate_curve(
         for first in range(0, len(pool), _RECORDS_PER_CHUNK)
     ]
     parts = run_chunks(
-        partial(_respond, measure, demand_name(population, demand)),
+        partial(_respond, measure, demand_name(members, demand)),
         [(pool[span], members._rows(span), run_at[span]) for span in spans],
         [len(run_at[span]) for span in spans],
         executor=executor,
@@ -104,9 +110,7 @@ def surrogate_curve(
     )
     linear, peaks = (np.concatenate(side) for side in zip(*parts, strict=True))
     warn_of_lost_runs(int(np.isinf(peaks).sum()), runs)
-    traits = np.column_stack(
-        [linear, *(_scaled(getattr(members, name)) for name in population.laws)]
-    )
+    traits = np.column_stack([linear, *(_scaled(getattr(members, name)) for name in laws)])
     # terms[level, record]: a constant, ln(level), and the record's traits.
     terms = [np.column_stack([np.ones((len(pool), 2)) * [1, x], traits]) for x in np.log(levels)]
     ran = np.column_stack([np.ones(runs), np.log(run_at[chosen]), traits[chosen]])
@@ -120,7 +124,7 @@ def surrogate_curve(
 
 
 def _respond(
-    measure: IntensityMeasure, demand: str, chunk: tuple[Suite, Oscillator, Floats]
+    measure: IntensityMeasure, demand: str, chunk: tuple[Suite, Structure, Floats]
 ) -> tuple[Floats, Floats]:
     """ln(linear peaks) of each record at an intensity of 1, and the demand of those run."""
     suite, members, run_at = chunk

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, NamedTuple, overload
 
@@ -189,6 +189,11 @@ class Suite(Summarized, Sequence[Record]):
 
     def _packed(self) -> Packed:
         return self._records
+
+    def _identity(self) -> Iterator[Any]:
+        """All that decides the records, as arrays and plain values."""
+        for record in self:
+            yield from (record.name, record.dt, record.acceleration)
 
     def _longest_duration(self) -> float:
         return float(np.max((self._records.length - 1) * self._records.dt))

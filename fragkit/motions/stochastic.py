@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -71,6 +72,9 @@ class SimulatedSuite(Suite):
     def _take(self, rows: slice | Integers) -> Suite:
         recipes = self._magnitudes[rows], self._distances[rows], self._numbers[rows]
         return SimulatedSuite(*recipes, self._seed, self._dt)
+
+    def _identity(self) -> Iterator[Any]:
+        return iter((self._seed, self._dt, self._magnitudes, self._distances, self._numbers))
 
     def _longest_duration(self) -> float:
         return (max(_layout(each, self._dt)[1] for each, _ in self._stretches()) - 1) * self._dt

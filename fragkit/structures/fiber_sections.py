@@ -54,6 +54,9 @@ class Sections(NamedTuple):
     awake: Integers  # How many those are.
 
 
+_STATE = ("force", "deformation", "unbalance", "last", "last_force", "turn")
+
+
 def new_sections(steel: Steel, height: Floats, area: Floats) -> Sections:
     """Unloaded sections, from the height and the area of their fibers."""
     count, strength = POINTS * len(area), area * steel.yield_stress
@@ -67,7 +70,7 @@ def new_sections(steel: Steel, height: Floats, area: Floats) -> Sections:
         strength,
         capacity.repeat(POINTS, axis=0),
         flexibility.repeat(POINTS, axis=0),
-        *np.zeros((6, count, 2)),
+        **{name: np.zeros((count, 2)) for name in _STATE},
         asleep=np.ones(count, dtype=bool),
         woken=np.zeros(count, dtype=np.int64),
         awake=np.zeros(1, dtype=np.int64),

@@ -170,7 +170,7 @@ class SteelFrame(Frame):
         sections = np.empty((len(by.drive), len(state[1].force) if detailed else 0, 3))
         return floors, sections, march(*state, by, floors, sections)
 
-    def _section_histories(self, sections: Floats) -> dict[str, Floats]:
+    def _section_histories(self, sections: Floats) -> dict[str, Any]:
         strain, curvature, moment = sections.T.reshape(3, -1, POINTS, len(sections))
         outermost = np.abs(strain) + np.abs(curvature) * self._layers[0][:, :1, None]
         lowest = moment[: self._skeleton.lines]

@@ -59,7 +59,8 @@ class OneRunAtATime(Structure):
     def _paths(
         self, records: Packed, scales: Floats, demand: str
     ) -> tuple[dict[str, Floats], list[Path]]:
-        peaks, paths = {name: np.empty(scales.size) for name in self._demand_names()}, []
+        peaks: dict[str, Floats] = {name: np.empty(scales.size) for name in self._demand_names()}
+        paths = []
         for run, record in enumerate(_scaled(records, scales)):
             histories = self._histories(record)
             paths.append(histories[demand])

@@ -92,10 +92,10 @@ def test_long_work_shows_a_bar(capsys, progress):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"structure": fk.Linear}, "oscillator or a function"),
+        ({"structure": fk.Linear}, "structure or a function"),
         ({"structure": fk.cases.coulomb}, "call the case"),
         ({"executor": 2}, "ThreadPoolExecutor"),
-        ({"structure": "pier"}, "oscillator or a function"),
+        ({"structure": "pier"}, "structure or a function"),
         ({"structure": lambda record: 0.1}, "demand name: value"),
         ({"structure": lambda record: {"u": record.acceleration}}, "one number"),
         ({"structure": lambda record: {record.name: 1}}, "one run gave"),

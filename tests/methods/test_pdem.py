@@ -148,7 +148,7 @@ def test_far_from_lognormal_it_beats_the_fit():
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"structure": lambda record: {}}, "expected an oscillator"),
+        ({"structure": lambda record: {}}, "goes to analyze"),
         ({"intensity": 1.4}, "frozen"),
         ({"intensity": stats.norm(1.4, 0.5)}, "reaches 0 or below"),
         ({"threshold": -1}, "threshold"),
