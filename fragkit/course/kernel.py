@@ -2,9 +2,11 @@
 
 import logging
 from collections.abc import Mapping
+from queue import Empty
 from typing import Any
 
 import papermill
+from jupyter_client.channels import AsyncZMQSocketChannel
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
@@ -13,11 +15,28 @@ from nbformat import NotebookNode
 from fragkit.errors import InputError
 
 
+class _NudgingChannel(AsyncZMQSocketChannel):
+    """A ZeroMQ socket can miss its wake-up, so ask again now and then and never wait blindly."""
+
+    async def get_msg(self, timeout: float | None = None) -> Any:  # type: ignore[override]
+        patience = 5.0
+        while timeout is None:
+            try:
+                return await super().get_msg(patience)
+            except Empty:
+                self.send(self.session.msg("kernel_info_request"))
+                patience *= 2
+        return await super().get_msg(timeout)
+
+
 class _ThisInterpreter(AsyncKernelManager):
     """With no folders to search, Jupyter falls back on the running interpreter's own kernel."""
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options, kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+
+    def client(self, **options: Any) -> Any:
+        return super().client(**options, shell_channel_class=_NudgingChannel)
 
 
 def execute(notebook: NotebookNode, parameters: Mapping[str, Any], progress: bool) -> NotebookNode:

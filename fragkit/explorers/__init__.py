@@ -10,6 +10,7 @@ from fragkit.explorers.densities import (
 )
 from fragkit.explorers.dynamics import NewmarkExplorer, SpectrumExplorer
 from fragkit.explorers.fitting import BandExplorer, CloudExplorer, LikelihoodExplorer
+from fragkit.explorers.framing import DriftExplorer, PushoverExplorer, SteelExplorer
 from fragkit.explorers.shaking import MeasureExplorer, ScenarioExplorer
 from fragkit.explorers.yielding import BilinearExplorer, BoucWenExplorer, FrictionExplorer
 
@@ -20,14 +21,17 @@ __all__ = [
     "CloudExplorer",
     "ConvolutionExplorer",
     "DensityExplorer",
+    "DriftExplorer",
     "Explorer",
     "FrictionExplorer",
     "LikelihoodExplorer",
     "MeasureExplorer",
     "NewmarkExplorer",
+    "PushoverExplorer",
     "ScenarioExplorer",
     "SchemeExplorer",
     "SpectrumExplorer",
+    "SteelExplorer",
     "SurfaceExplorer",
     "WallExplorer",
 ]

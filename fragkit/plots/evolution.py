@@ -8,6 +8,7 @@ from matplotlib.colors import PowerNorm
 
 from fragkit._checks import Floats
 from fragkit.methods.monte_carlo import MonteCarloResult
+from fragkit.methods.passages import PassageResult
 from fragkit.methods.pdem import PdemResult
 from fragkit.methods.transport import Evolution
 from fragkit.plots.style import DASHES, GRAY, axes, legend, measure_label, styled, text
@@ -36,7 +37,7 @@ def coarse_density(result: Evolution, most: int = 120) -> tuple[Floats, Floats]:
 
 
 def reliability(
-    result: Evolution | MonteCarloResult,
+    result: Evolution | MonteCarloResult | PassageResult,
     *,
     ax: Axes | None = None,
     label: str | None = None,
@@ -52,7 +53,7 @@ def reliability(
     return ax
 
 
-def surface(result: PdemResult, *, ax: Axes | None = None) -> Axes:
+def surface(result: PdemResult | PassageResult, *, ax: Axes | None = None) -> Axes:
     """The fragility surface F(a, t), as a map."""
     ax = axes(ax)
     mesh = ax.pcolormesh(result.time, result.levels, result.surface, vmin=0, cmap=_COLORS)
@@ -61,7 +62,7 @@ def surface(result: PdemResult, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def surface_3d(result: PdemResult, *, ax: Any = None) -> Any:
+def surface_3d(result: PdemResult | PassageResult, *, ax: Any = None) -> Any:
     """The fragility surface F(a, t), on axes made with ``projection="3d"``."""
     if ax is None:
         from matplotlib import pyplot

@@ -1,0 +1,74 @@
+"""Figures of a frame."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from fragkit._checks import Floats
+from fragkit.plots.style import DASHES, GRAY, RED, axes, legend, styled, text
+from fragkit.structures.fiber_sections import POSITIONS
+from fragkit.structures.frame import Frame
+from fragkit.structures.frame_results import FrameResponse, Pushover, SectionHistories
+
+# The end sections are drawn a little inside, to tell a beam's from a column's.
+SECTIONS = 0.08 + 0.84 * POSITIONS
+
+
+def frame(
+    structure: Frame, result: SectionHistories | None = None, *, ax: Axes | None = None
+) -> Axes:
+    """The frame's members. With a run or a push, dots mark the sections that yielded in it."""
+    ax = axes(ax)
+    ax.plot(*member_lines(structure), color=GRAY, lw=1.5)
+    if result is not None:
+        yielded = along_members(structure, SECTIONS)[:, result.strain_ratio.max(axis=2) > 1]
+        ax.plot(*yielded, "o", color=RED, ms=6, label="has yielded")
+        legend(ax)
+    frame_axes(structure, ax)
+    return ax
+
+
+def frame_axes(structure: Frame, ax: Axes, room: float = 0.05) -> None:
+    """True proportions, with `room` to the right as a share of the width."""
+    width, height = sum(structure.bay_widths), sum(structure.story_heights)
+    ax.set(xlim=(-0.05 * width, (1 + room) * width), ylim=(-0.05 * height, 1.07 * height))
+    ax.set(xlabel="x [m]", ylabel="height [m]", aspect="equal")
+    ax.grid(False)
+
+
+def along_members(structure: Frame, shares: Floats, sway: Floats | None = None) -> Floats:
+    """[x y, member, point] at these shares of each length, with the floors moved by `sway`."""
+    bones = structure._skeleton
+    ends = bones.ends.copy()
+    if sway is not None:
+        ends[..., 0] += np.append(0, sway)[bones.joints[..., 0]]
+    return ends[:, 0].T[..., None] * (1 - shares) + ends[:, 1].T[..., None] * shares
+
+
+def member_lines(structure: Frame, sway: Floats | None = None) -> Floats:
+    """x and y of all the members as one line, with gaps."""
+    return along_members(structure, np.array([0, 1, np.nan]), sway).reshape(2, -1)
+
+
+def pushover(
+    result: Pushover, *, ax: Axes | None = None, label: str | None = None, **line: Any
+) -> Axes:
+    """Base shear against roof drift. Other keywords style the line."""
+    ax = axes(ax)
+    look = styled({"label": text(label)}, line)
+    ax.plot(100 * result.roof_drift, result.base_shear / 1000, **look)
+    ax.set(xlabel="roof drift [%]", ylabel="base shear [kN]")
+    legend(ax)
+    return ax
+
+
+def drifts(result: FrameResponse, *, ax: Axes | None = None) -> Axes:
+    """Each story's drift in time."""
+    ax = axes(ax, (9, 3))
+    for story, drift in enumerate(result.drift):
+        look = {"ls": DASHES[story % len(DASHES)], "lw": 0.9, "label": f"story {story + 1}"}
+        ax.plot(result.time, 100 * drift, **styled(look, {}))
+    ax.set(xlabel="time [s]", ylabel="drift [%]")
+    legend(ax)
+    return ax
