@@ -50,6 +50,7 @@ def measure() -> None:
     plots.use_style()
     pier, suite = fk.cases.viaduct_pier(), fk.cases.example_motions(seed=1)[0]
     stripes = fk.analyze(pier, suite, levels=np.arange(2.0, 17, 1.5)).stripes("displacement", 0.1)
+    frame = fk.cases.steel_frame()
     row("explorer", "redraw, ms", "interact, ms", "ratio")
     for explorer in (
         explorers.NewmarkExplorer(),
@@ -65,6 +66,9 @@ def measure() -> None:
         explorers.SchemeExplorer(),
         explorers.WallExplorer(pier.respond(suite[0])),
         explorers.SurfaceExplorer(fk.pdem(pier, suite[:20], fk.cases.pga_law("bouc_wen"), 0.05)),
+        explorers.SteelExplorer(frame.steel),
+        explorers.PushoverExplorer(frame),
+        explorers.DriftExplorer(frame, suite[0]),
     ):
         compare(explorer)
 

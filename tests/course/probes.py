@@ -33,6 +33,8 @@ def assert_in_view(explorer, *setting):
         if line.axes.name == "3d":
             continue
         points = line.get_xydata()[np.isfinite(line.get_xydata()).all(axis=1)]
+        if not len(points) and line.get_linestyle() == "None":  # Dots may have nothing to mark.
+            continue
         on_axes = (line.get_transform() - line.axes.transAxes).transform(points)
         inside = (np.abs(on_axes - 0.5) <= 0.501).all(axis=1)
         assert inside.mean() > 0.85, (explorer, setting, line.get_label())
