@@ -17,7 +17,7 @@ def ax():
 def test_each_figure_is_labeled_and_keeps_its_legend_off_the_data(record):
     pier, suite = fk.cases.viaduct_pier(), fk.cases.scattered_motions(8, seed=0)
     ladder = fk.analyze(pier, suite, levels=[2, 5, 9])
-    law = fk.cases.pga_law("bouc_wen")
+    law, frame = fk.cases.pga_law("bouc_wen"), fk.cases.steel_frame()
     evolved = fk.pdem(pier, suite, law, 0.02, points=5, cells=51)
     for draw, *arguments in (
         (plots.density, evolved),
@@ -34,6 +34,8 @@ def test_each_figure_is_labeled_and_keeps_its_legend_off_the_data(record):
         (plots.fragility, [CURVE, fk.Tabulated([0, 1], [0, 0.4], "PGA [g]")]),
         (plots.damage_states, fk.FragilityModel([CURVE])),
         (plots.hazard, HAZARD),
+        (plots.pushover, frame.pushover()),
+        (plots.drifts, frame.respond(record)),
         (plots.risk, fk.convolve(CURVE, HAZARD)),
     ):
         ax = Figure(layout="constrained").subplots()
