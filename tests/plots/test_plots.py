@@ -34,6 +34,7 @@ def test_each_figure_is_labeled_and_keeps_its_legend_off_the_data(record):
         (plots.fragility, [CURVE, fk.Tabulated([0, 1], [0, 0.4], "PGA [g]")]),
         (plots.damage_states, fk.FragilityModel([CURVE])),
         (plots.hazard, HAZARD),
+        (plots.frame, frame, frame.pushover()),
         (plots.pushover, frame.pushover()),
         (plots.drifts, frame.respond(record)),
         (plots.risk, fk.convolve(CURVE, HAZARD)),
