@@ -51,6 +51,8 @@ def measure() -> None:
     pier, suite = fk.cases.viaduct_pier(), fk.cases.example_motions(seed=1)[0]
     stripes = fk.analyze(pier, suite, levels=np.arange(2.0, 17, 1.5)).stripes("displacement", 0.1)
     frame = fk.cases.steel_frame()
+    concrete = fk.cases.nees_frame()
+    hinged = fk.analyze(concrete, suite[:20], levels=[0.5, 1.5, 3.5, 5.5, 7.5, 9.5])
     row("explorer", "redraw, ms", "interact, ms", "ratio")
     for explorer in (
         explorers.NewmarkExplorer(),
@@ -69,6 +71,12 @@ def measure() -> None:
         explorers.SteelExplorer(frame.steel),
         explorers.PushoverExplorer(frame),
         explorers.DriftExplorer(frame, suite[0]),
+        explorers.EnergyExplorer(concrete, suite[0]),
+        explorers.MatchExplorer(hinged),
+        explorers.InteractionExplorer(hinged, 0.008),
+        explorers.SolidExplorer(
+            hinged.table[["drift", "floor_acceleration", "cps"]] / [0.05, 9, 0.02]
+        ),
     ):
         compare(explorer)
 

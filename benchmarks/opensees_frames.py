@@ -7,13 +7,16 @@ import numpy as np
 import openseespy.opensees as ops
 
 import fragkit as fk
+from fragkit.structures.frame import Frame
+
+RIGID = 10  # A hinge spring's stiffness before it yields, over its member's.
 
 
 def joint(floor: int, line: int) -> int:
     return 100 * floor + line + 1
 
 
-def add_joints(frame: fk.SteelFrame, floor_masses: np.ndarray) -> None:
+def add_joints(frame: Frame, floor_masses: np.ndarray) -> None:
     ops.wipe()
     ops.model("basic", "-ndm", 2, "-ndf", 3)
     shares = np.convolve(frame.bay_widths, [0.5, 0.5]) / sum(frame.bay_widths)
@@ -78,7 +81,7 @@ def choose_solver(kind: str, *integrator: object) -> None:
     ops.analysis(kind)
 
 
-def peak_drifts(frame: fk.SteelFrame, record: fk.Record) -> np.ndarray:
+def peak_drifts(frame: Frame, record: fk.Record) -> np.ndarray:
     """Shake the model that has been built, at the frame's own step, in one call."""
     step, ground = frame._ground(record)
     ops.timeSeries("Path", 2, "-dt", step, "-values", *ground)
@@ -101,4 +104,46 @@ def peak_drifts(frame: fk.SteelFrame, record: fk.Record) -> np.ndarray:
 def steel_frame_drifts(frame: fk.SteelFrame, record: fk.Record) -> np.ndarray:
     build_steel_frame(frame)
     modes_and_gravity(frame)
+    return peak_drifts(frame, record)
+
+
+def build_hinge_frame(frame: fk.HingeFrame) -> None:
+    """Elastic members between stiff bilinear springs, which stand for the rigid-plastic hinges."""
+    add_joints(frame, np.array(frame.floor_masses))
+    bones, tag = frame._skeleton, 10_000
+    sections = bones.by_member(frame.columns, frame.beams)
+    for ends, section, length in zip(bones.joints.tolist(), sections, bones.length, strict=True):
+        area = section.width * section.depth
+        inertia = frame.cracking * area * section.depth**2 / 12
+        bending = 6 * frame.modulus * inertia / length
+        for outer in (joint(*end) for end in ends):
+            tag += 1
+            ops.node(tag, *ops.nodeCoord(outer))
+            ops.equalDOF(outer, tag, 1, 2)
+            slope = frame.hardening / (RIGID + frame.hardening)
+            ops.uniaxialMaterial("Steel01", tag, section.yield_moment, RIGID * bending, slope)
+            ops.element("zeroLength", tag, outer, tag, "-mat", tag, "-dir", 3)
+        # The member is stiffened by just what its springs add in flexibility.
+        across = 6 / ((2 - 1 / RIGID) ** 2 - 1)
+        factors = (2 - 1 / RIGID) * across, (2 - 1 / RIGID) * across, across
+        sizes = area, frame.modulus, inertia
+        ops.element("ModElasticBeam2d", tag + 10_000, tag - 1, tag, *sizes, *factors, 1)
+    # Rayleigh damping on the springs would resist their yielding, so dashpots join the floors.
+    floors, lines = len(frame.story_heights), bones.lines
+    together = np.kron(np.eye(floors), np.ones((lines, 1)))
+    damping = together.T @ frame._damping @ together
+    for upper in range(floors):
+        for lower in range(-1, upper):
+            tag, below, above = tag + 1, joint(lower + 1, 1), joint(upper + 1, 1)
+            ops.node(tag, *ops.nodeCoord(above))  # It sways with the lower floor.
+            ops.fix(tag, int(lower < 0), 1, 1)
+            if lower >= 0:
+                ops.equalDOF(below, tag, 1)
+            viscosity = damping[upper].sum() if lower < 0 else -damping[upper, lower]
+            ops.uniaxialMaterial("Elastic", tag, 0.0, viscosity)
+            ops.element("zeroLength", tag, tag, above, "-mat", tag, "-dir", 1)
+
+
+def hinge_frame_drifts(frame: fk.HingeFrame, record: fk.Record) -> np.ndarray:
+    build_hinge_frame(frame)
     return peak_drifts(frame, record)

@@ -5,14 +5,19 @@ from fragkit.analysis.analyze import analyze
 from fragkit.analysis.demands import Demands
 from fragkit.errors import FragkitWarning, InputError
 from fragkit.files.records import read_records
+from fragkit.fragility.closest import fit_lognormal
 from fragkit.fragility.cloud import fit_cloud
 from fragkit.fragility.collapse import CollapseMixture
 from fragkit.fragility.curves import Curve, Lognormal, Tabulated
 from fragkit.fragility.goodness import goodness_of_fit
 from fragkit.fragility.ida import fit_ida
+from fragkit.fragility.joint import JointDemand
+from fragkit.fragility.joint_fit import fit_joint
+from fragkit.fragility.matching import match_limits
 from fragkit.fragility.model import FragilityModel
 from fragkit.fragility.outcomes import fit_binary, fit_damage_states, fit_stripes
 from fragkit.fragility.regression import compare_measures, fit_demand
+from fragkit.fragility.surfaces import LimitSurface
 from fragkit.methods.monte_carlo import monte_carlo
 from fragkit.methods.passages import first_passage
 from fragkit.methods.pdem import pdem
@@ -25,12 +30,14 @@ from fragkit.motions.recorded import far_field
 from fragkit.motions.records import Record, Suite
 from fragkit.motions.spectra import spectrum
 from fragkit.motions.stochastic import boore
+from fragkit.motions.target import TargetSpectrum, select_records
 from fragkit.risk.convolution import convolve
 from fragkit.risk.hazard import Hazard
 from fragkit.risk.loss import damage_rates, expected_annual_loss
 from fragkit.structures.bilinear import Bilinear
 from fragkit.structures.bouc_wen import BoucWen
 from fragkit.structures.coulomb import Coulomb
+from fragkit.structures.hinge_frame import ConcreteSection, HingeFrame
 from fragkit.structures.i_section import ISection
 from fragkit.structures.linear import Linear
 from fragkit.structures.newmark import newmark
@@ -45,6 +52,7 @@ __all__ = [
     "Bilinear",
     "BoucWen",
     "CollapseMixture",
+    "ConcreteSection",
     "Coulomb",
     "Curve",
     "Demands",
@@ -52,8 +60,11 @@ __all__ = [
     "FragkitWarning",
     "G",
     "Hazard",
+    "HingeFrame",
     "ISection",
     "InputError",
+    "JointDemand",
+    "LimitSurface",
     "Linear",
     "Lognormal",
     "Points",
@@ -64,6 +75,7 @@ __all__ = [
     "SteelFrame",
     "Suite",
     "Tabulated",
+    "TargetSpectrum",
     "analyze",
     "boore",
     "cases",
@@ -79,14 +91,18 @@ __all__ = [
     "fit_damage_states",
     "fit_demand",
     "fit_ida",
+    "fit_joint",
+    "fit_lognormal",
     "fit_stripes",
     "goodness_of_fit",
     "intensity",
+    "match_limits",
     "monte_carlo",
     "newmark",
     "pdem",
     "read_records",
     "representative_points",
+    "select_records",
     "spectrum",
     "surrogate_curve",
 ]

@@ -98,6 +98,39 @@ def flags(name: str, values: ArrayLike) -> Flags:
     return array == 1
 
 
+def one_or_each(name: str, values: ArrayLike, size: int, *, finite: bool = True) -> Floats:
+    array = vector(name, values, finite=finite)
+    if len(array) not in (1, size):
+        raise InputError(f"{name} has {len(array)} entries; give one, or {size}")
+    return np.resize(array, size)
+
+
+def symmetric(name: str, values: ArrayLike, size: int) -> Floats:
+    matrix = np.atleast_2d(floats(name, values))
+    if matrix.shape != (size, size):
+        raise InputError(f"{name} must be {size} by {size}, not of shape {matrix.shape}")
+    if not np.isfinite(matrix).all() or not np.allclose(matrix, matrix.T, rtol=1e-6, atol=1e-12):
+        raise InputError(f"{name} must be finite and symmetric")
+    return (matrix + matrix.T) / 2
+
+
+def correlation(values: Any, size: int) -> Floats:
+    """A correlation matrix, from one value for every pair or from a whole matrix."""
+    if np.ndim(values) == 0:
+        values = np.where(np.eye(size), 1.0, number("correlation", values, -1, 1))
+    matrix = symmetric("correlation", values, size)
+    if not np.allclose(np.diag(matrix), 1) or np.linalg.eigvalsh(matrix).min() < -1e-10:
+        raise InputError(
+            f"no {size} variables can have this correlation: its matrix must have ones on the "
+            "diagonal, and be positive semidefinite"
+        )
+    return matrix
+
+
+def generator(seed: Any) -> np.random.Generator:
+    return np.random.default_rng(whole("seed", seed, 0))
+
+
 def require(holds: Flags, name: str, values: Floats, rule: str) -> None:
     """Name the first entry of `values` that breaks `rule`."""
     if not holds.all():

@@ -1,26 +1,30 @@
 """The structures of the source papers, and the example inputs of the course."""
 
 import tomllib
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import brentq
 
 from fragkit import _checks as checks
 from fragkit._bundle import DATA
 from fragkit.motions.recorded import far_field, has_far_field
 from fragkit.motions.records import Suite
 from fragkit.motions.stochastic import boore
+from fragkit.motions.target import TargetSpectrum
 from fragkit.risk.hazard import Hazard
 from fragkit.structures.bilinear import Bilinear
 from fragkit.structures.bouc_wen import BoucWen
 from fragkit.structures.coulomb import Coulomb
+from fragkit.structures.hinge_frame import ConcreteSection, HingeFrame
 from fragkit.structures.i_section import ISection
 from fragkit.structures.linear import Linear
 from fragkit.structures.population import Population
 from fragkit.structures.steel import Steel
 from fragkit.structures.steel_frame import SteelFrame
+from fragkit.units import G
 
 __all__ = [
     "bouc_wen",
@@ -29,7 +33,10 @@ __all__ = [
     "example_motions",
     "limits",
     "mixed_stock",
+    "nees_frame",
+    "nees_spectrum",
     "pga_law",
+    "published_table",
     "scattered_motions",
     "steel_frame",
     "viaduct_pier",
@@ -65,11 +72,48 @@ def steel_frame() -> SteelFrame:
     return SteelFrame(**case["frame"], columns=columns, beams=beams, steel=Steel(**case["steel"]))
 
 
-def limits(case: str) -> list[float]:
-    """The limits that a case's source sets on its demand, ascending: in m, or as drift ratios."""
-    if case not in _cases():
-        raise checks.unknown("case", case, _cases())
-    return list(_cases()[case]["limits"])
+def nees_frame() -> HingeFrame:
+    """The concrete frame of Wang, Wu and Wang: two stories of 3.66 m, two bays of 5.49 m.
+
+    Its cracking factor is set to give the paper's 1.733 Hz. The 5% damping, the hinges and the
+    bars are assumed, so this is no reproduction of its results.
+    """
+    case = _cases()["nees_frame"]
+    columns, beams = ConcreteSection(**case["columns"]), ConcreteSection(**case["beams"])
+    frame = partial(HingeFrame, **case["frame"], columns=columns, beams=beams)
+    cracking = brentq(lambda c: frame(cracking=c).period * case["frequency"] - 1, 0.1, 1)
+    return frame(cracking=round(cracking, 6))  # Rounded, to be the same on every machine.
+
+
+def nees_spectrum() -> TargetSpectrum:
+    """The target of Wang, Wu and Wang: the curve of the Chinese code GB 50011, for a PGA of 0.1 g.
+
+    The paper does not name its site, so the corner period of 0.45 s is assumed.
+    """
+    case = _cases()["nees_frame"]["spectrum"]
+    corner, tail = case["corner"], np.linspace(5 * case["corner"], 6, 16)
+    shape = np.array([0.45, 1, 1, *(0.2**0.9 - 0.02 * (tail - 5 * corner))])
+    return TargetSpectrum(np.array([0, 0.1, corner, *tail]), shape * case["pga"] * G / 0.45)
+
+
+def published_table(case: str) -> pd.DataFrame:
+    """Table 1 of a case's paper, as it is printed."""
+    files = {path.stem.removesuffix("_table"): path for path in sorted(DATA.glob("*_table.csv"))}
+    if case not in files:
+        raise checks.unknown("case with a published table", case, files)
+    return pd.read_csv(files[case], comment="#", index_col=0)
+
+
+def limits(case: str, demand: str | None = None) -> list[float]:
+    """The limits that a case's source sets on its demand, ascending: in m, or as drift ratios.
+
+    `demand` names another one, as in ``limits("nees_frame", "cps")``.
+    """
+    key = "limits" if demand is None else f"{demand}_limits"
+    known = [name for name, entry in _cases().items() if key in entry]
+    if case not in known:
+        raise checks.unknown(f"case with {key.replace('_', ' ')}", case, known)
+    return list(_cases()[case][key])
 
 
 def pga_law(case: str) -> Any:

@@ -11,6 +11,12 @@ from fragkit.explorers.densities import (
 from fragkit.explorers.dynamics import NewmarkExplorer, SpectrumExplorer
 from fragkit.explorers.fitting import BandExplorer, CloudExplorer, LikelihoodExplorer
 from fragkit.explorers.framing import DriftExplorer, PushoverExplorer, SteelExplorer
+from fragkit.explorers.limiting import (
+    EnergyExplorer,
+    InteractionExplorer,
+    MatchExplorer,
+    SolidExplorer,
+)
 from fragkit.explorers.shaking import MeasureExplorer, ScenarioExplorer
 from fragkit.explorers.yielding import BilinearExplorer, BoucWenExplorer, FrictionExplorer
 
@@ -22,14 +28,18 @@ __all__ = [
     "ConvolutionExplorer",
     "DensityExplorer",
     "DriftExplorer",
+    "EnergyExplorer",
     "Explorer",
     "FrictionExplorer",
+    "InteractionExplorer",
     "LikelihoodExplorer",
+    "MatchExplorer",
     "MeasureExplorer",
     "NewmarkExplorer",
     "PushoverExplorer",
     "ScenarioExplorer",
     "SchemeExplorer",
+    "SolidExplorer",
     "SpectrumExplorer",
     "SteelExplorer",
     "SurfaceExplorer",

@@ -95,7 +95,7 @@ class Explorer(ABC):
 
     def _picture(self) -> bytes:
         scenery = [
-            (ax.get_xlim(), ax.get_ylim(), ax.get_xlabel(), ax.get_ylabel())
+            (ax.get_xlim(), ax.get_ylim(), ax.get_xlabel(), ax.get_ylabel(), vars(ax).get("azim"))
             for ax in self._figure.axes
         ]
         if scenery != self._scenery:

@@ -2,9 +2,10 @@
 
 from fragkit.plots.evolution import density, monte_carlo, reliability, surface, surface_3d
 from fragkit.plots.fits import cloud, damage_states, fragility, ida, stripes
-from fragkit.plots.frames import drifts, frame, pushover
+from fragkit.plots.frames import drifts, energy, frame, hinges, pushover
 from fragkit.plots.hazards import hazard, risk
-from fragkit.plots.mechanics import hysteresis, record, response, six_steps, spectrum
+from fragkit.plots.limits import limit_surface, limit_surface_3d
+from fragkit.plots.mechanics import hysteresis, record, response, six_steps, spectrum, target
 from fragkit.plots.style import legend, log_axes, use_style
 
 __all__ = [
@@ -12,12 +13,16 @@ __all__ = [
     "damage_states",
     "density",
     "drifts",
+    "energy",
     "fragility",
     "frame",
     "hazard",
+    "hinges",
     "hysteresis",
     "ida",
     "legend",
+    "limit_surface",
+    "limit_surface_3d",
     "log_axes",
     "monte_carlo",
     "pushover",
@@ -30,5 +35,6 @@ __all__ = [
     "stripes",
     "surface",
     "surface_3d",
+    "target",
     "use_style",
 ]

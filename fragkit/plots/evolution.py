@@ -11,7 +11,7 @@ from fragkit.methods.monte_carlo import MonteCarloResult
 from fragkit.methods.passages import PassageResult
 from fragkit.methods.pdem import PdemResult
 from fragkit.methods.transport import Evolution
-from fragkit.plots.style import DASHES, GRAY, axes, legend, measure_label, styled, text
+from fragkit.plots.style import DASHES, GRAY, axes, axes_3d, legend, measure_label, styled, text
 
 _COLORS = "cividis"
 
@@ -64,16 +64,11 @@ def surface(result: PdemResult | PassageResult, *, ax: Axes | None = None) -> Ax
 
 def surface_3d(result: PdemResult | PassageResult, *, ax: Any = None) -> Any:
     """The fragility surface F(a, t), on axes made with ``projection="3d"``."""
-    if ax is None:
-        from matplotlib import pyplot
-
-        ax = pyplot.figure(figsize=(6, 4.5)).add_subplot(projection="3d")
+    ax = axes_3d(ax)
     grid = np.meshgrid(result.time, result.levels)
     ax.plot_surface(*grid, result.surface, cmap=_COLORS, vmin=0, ccount=60, linewidth=0)
     ax.set(xlabel="time [s]", ylabel=measure_label(result.curve.measure), zlabel="probability")
-    ax.locator_params(nbins=4)
     ax.view_init(24, -130)
-    ax.set_box_aspect(None, zoom=0.88)
     return ax
 
 

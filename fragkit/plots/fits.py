@@ -20,14 +20,13 @@ from fragkit.plots.style import (
     PALE,
     RED,
     axes,
+    demand_label,
     legend,
     log_axes,
     measure_label,
     styled,
     text,
 )
-
-_DEMAND_LABELS = {"displacement": "peak displacement [m]"}
 
 
 def cloud(
@@ -66,7 +65,7 @@ def _finish_demands(ax: Axes, demands: Demands, demand: str, limits: Sequence[fl
     unit = " m" if demand == "displacement" else ""
     for limit, dashes in zip(limits, cycle(DASHES[1:])):
         ax.axhline(limit, color=RED, ls=dashes, lw=1, label=f"limit {limit:g}{unit}")
-    ax.set(xlabel=measure_label(demands.measure), ylabel=text(_DEMAND_LABELS.get(demand, demand)))
+    ax.set(xlabel=measure_label(demands.measure), ylabel=demand_label(demand))
     legend(ax)
 
 

@@ -6,10 +6,15 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from fragkit._checks import Floats
-from fragkit.plots.style import DASHES, GRAY, RED, axes, legend, styled, text
+from fragkit.plots.style import DASHES, FILLS, GRAY, RED, axes, legend, styled, text
 from fragkit.structures.fiber_sections import POSITIONS
 from fragkit.structures.frame import Frame
-from fragkit.structures.frame_results import FrameResponse, Pushover, SectionHistories
+from fragkit.structures.frame_results import (
+    FrameResponse,
+    HingeResponse,
+    Pushover,
+    SectionHistories,
+)
 
 # The end sections are drawn a little inside, to tell a beam's from a column's.
 SECTIONS = 0.08 + 0.84 * POSITIONS
@@ -70,5 +75,26 @@ def drifts(result: FrameResponse, *, ax: Axes | None = None) -> Axes:
         look = {"ls": DASHES[story % len(DASHES)], "lw": 0.9, "label": f"story {story + 1}"}
         ax.plot(result.time, 100 * drift, **styled(look, {}))
     ax.set(xlabel="time [s]", ylabel="drift [%]")
+    legend(ax)
+    return ax
+
+
+def hinges(structure: Frame, result: HingeResponse, *, ax: Axes | None = None) -> Axes:
+    """The frame, with a circle on each hinge whose area is the energy that it dissipated."""
+    ax, work = frame(structure, ax=ax), result.dissipated[..., -1]
+    sizes = 300 * np.maximum(work, 0) / max(work.max(), 1e-300)
+    x, y = along_members(structure, np.array([0.12, 0.88]))
+    ax.scatter(x, y, sizes, RED, alpha=0.7, lw=0)
+    ax.set_title(f"largest circle: {work.max() / 1000:.3g} kJ")
+    return ax
+
+
+def energy(result: HingeResponse, *, ax: Axes | None = None) -> Axes:
+    """The four energies stacked in time, under the input that they add up to."""
+    ax, parts = axes(ax, (9, 3)), vars(result.energy)
+    names = ["plastic", "damping", "strain", "kinetic"]
+    ax.stackplot(result.time, [parts[name] / 1000 for name in names], labels=names, colors=FILLS)
+    ax.plot(result.time, parts["input"] / 1000, color="black", lw=0.6, label="input")
+    ax.set(xlabel="time [s]", ylabel="energy [kJ]", xlim=(0, result.time[-1]))
     legend(ax)
     return ax

@@ -10,6 +10,8 @@ from fragkit.motions import stochastic
 from fragkit.motions.as00 import Scenario
 from fragkit.motions.records import Record
 from fragkit.motions.spectra import Spectrum
+from fragkit.motions.spectra import spectrum as response_spectrum
+from fragkit.motions.target import TargetSpectrum
 from fragkit.plots.style import BLUE, GRAY, RED, axes, legend, log_axes, styled, text
 from fragkit.structures.response import Response
 
@@ -37,6 +39,22 @@ def spectrum(
     (median,) = ax.plot(periods, np.median(psa, axis=0), lw=2, label=text(label), zorder=3)
     if len(each) > 1:
         ax.plot(periods, psa.T, color=median.get_color(), lw=0.5, alpha=0.3)
+    return _finish_spectrum(ax)
+
+
+def target(aim: TargetSpectrum, records: Sequence[Record] = (), *, ax: Axes | None = None) -> Axes:
+    """A target spectrum with its scatter, over the spectra of `records` and their median."""
+    ax, periods = axes(ax), np.geomspace(0.02, min(aim.periods[-1], 4), 120)
+    if len(records):
+        spectrum([response_spectrum(each, periods) for each in records], ax=ax, label="records")
+    ax.plot(periods, aim(periods), "--", color=RED, lw=2, label="target", zorder=4)
+    if aim.beta.any():
+        edges = aim(periods, -1), aim(periods, 1)
+        ax.fill_between(periods, *edges, color=RED, alpha=0.15, lw=0, label="± β")
+    return _finish_spectrum(ax)
+
+
+def _finish_spectrum(ax: Axes) -> Axes:
     ax.set(xlabel="period [s]", ylabel="pseudo-acceleration SA [m/s²]")
     log_axes(ax)
     legend(ax)

@@ -22,6 +22,13 @@ BLUE, RED, GREEN, ORANGE, PINK, SKY = (
 GRAY, PALE = "#555555", "#BBBBBB"
 COLORS = (BLUE, RED, GREEN, ORANGE, PINK, SKY)
 DASHES = ("-", "--", "-.", ":")
+FILLS = (RED, SKY, GREEN, ORANGE)
+_DEMAND_LABELS = {
+    "displacement": "peak displacement [m]",
+    "roof_displacement": "roof displacement [m]",
+    "floor_acceleration": "floor acceleration [m/s2]",
+    "cps": "CPS",
+}
 
 STYLE: dict[Any, Any] = {
     "axes.grid": True,
@@ -54,6 +61,16 @@ def axes(ax: Axes | None, size: tuple[float, float] | None = None) -> Axes:
     return pyplot.subplots(figsize=size)[1]
 
 
+def axes_3d(ax: Any) -> Any:
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.figure(figsize=(6, 4.5)).add_subplot(projection="3d")
+    ax.locator_params(nbins=4)
+    ax.set_box_aspect(None, zoom=0.88)
+    return ax
+
+
 def styled(defaults: dict[str, Any], wishes: dict[str, Any]) -> dict[str, Any]:
     """The user's wishes over the defaults, with ``lw`` and ``linewidth`` taken as one."""
     return normalize_kwargs(defaults, Line2D) | normalize_kwargs(wishes, Line2D)
@@ -75,6 +92,10 @@ def text(label: str | None) -> str:
 
 def measure_label(measure: object) -> str:
     return text(str(measure or "intensity"))
+
+
+def demand_label(name: str) -> str:
+    return text(_DEMAND_LABELS.get(name, name))
 
 
 def log_axes(ax: Axes, which: str = "xy") -> None:

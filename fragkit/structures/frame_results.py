@@ -125,3 +125,63 @@ class Pushover(Summarized, SectionHistories):
             "last base shear [kN]": float(self.base_shear[-1] / 1000),
             "sections past yield": int((self.strain_ratio[..., -1] > 1).sum()),
         }
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Energies(Summarized):
+    """The five energies at each step, J. The input is the sum of the other four.
+
+    Attributes
+    ----------
+    input
+        The work of the base shear on the ground's displacement.
+    kinetic
+        Of the masses' absolute velocities.
+    damping, plastic
+        What viscous damping and the hinges have dissipated so far.
+    strain
+        What the members hold elastically, with what the hinges' rotations have locked in.
+    """
+
+    input: Floats
+    kinetic: Floats
+    damping: Floats
+    strain: Floats
+    plastic: Floats
+
+    def _summary(self) -> dict[str, object]:
+        return {f"{name} at the end [kJ]": float(x[-1] / 1000) for name, x in vars(self).items()}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class HingeResponse(FrameResponse):
+    """One run of a `HingeFrame`, with the attributes of `FrameResponse` and these.
+
+    Members go story by story: its columns from the left, then the beams above them. A member's
+    first end is its lower or left one.
+
+    Attributes
+    ----------
+    moment, rotation
+        [member, end, step], in N m and rad. The rotation is the plastic one.
+    dissipated
+        [member, end, step]: the work of the moment on that rotation so far, J.
+    plastic_strain
+        [member, end, step]: that work over the member's fy A d.
+    energy
+        The whole frame's `Energies`.
+    """
+
+    moment: Floats
+    rotation: Floats
+    dissipated: Floats
+    plastic_strain: Floats
+    energy: Energies
+
+    @property
+    def cps(self) -> float:
+        """The cumulative plastic strain of the worst hinge. Infinite if the run was lost."""
+        return float(self.plastic_strain.max()) if self.converged else np.inf
+
+    def _summary(self) -> dict[str, object]:
+        return super()._summary() | {"CPS": self.cps}

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 
@@ -18,6 +19,8 @@ def test_each_figure_is_labeled_and_keeps_its_legend_off_the_data(record):
     pier, suite = fk.cases.viaduct_pier(), fk.cases.scattered_motions(8, seed=0)
     ladder = fk.analyze(pier, suite, levels=[2, 5, 9])
     law, frame = fk.cases.pga_law("bouc_wen"), fk.cases.steel_frame()
+    concrete = fk.cases.nees_frame()
+    pairs = fk.analyze(concrete, suite).table[["floor_acceleration", "cps"]]
     evolved = fk.pdem(pier, suite, law, 0.02, points=5, cells=51)
     for draw, *arguments in (
         (plots.density, evolved),
@@ -37,6 +40,10 @@ def test_each_figure_is_labeled_and_keeps_its_legend_off_the_data(record):
         (plots.frame, frame, frame.pushover()),
         (plots.pushover, frame.pushover()),
         (plots.drifts, frame.respond(record)),
+        (plots.energy, concrete.respond(record)),
+        (plots.hinges, concrete, concrete.respond(record)),
+        (plots.target, fk.cases.nees_spectrum(), suite[:2]),
+        (plots.limit_surface, fk.LimitSurface([9, np.inf], [1, 2]), pairs),
         (plots.risk, fk.convolve(CURVE, HAZARD)),
     ):
         ax = Figure(layout="constrained").subplots()
@@ -58,3 +65,12 @@ def test_a_dollar_sign_is_not_math(ax):
     plots.fragility(fk.Lognormal(1, 0.4, r"cost $\bad$ [$]"), ax=ax, label="$_$", linewidth=3)
     ax.figure.draw_without_rendering()
     assert ax.get_xlabel() == r"cost \$\bad\$ [\$]"
+
+
+def test_a_drawn_surface_lies_on_its_equation():
+    ax = Figure().add_subplot(projection="3d")
+    demands = pd.DataFrame({"a": [0.1, 3], "b": [0.1, 1], "c": [0.2, 1]})
+    plots.limit_surface_3d(fk.LimitSurface([2, 1, 4], [1, 2, 3]), demands, ax=ax)
+    x, y, z = ax.lines[-1].get_data_3d()
+    assert np.nanmax(np.abs(x / 2 + y**2 + (z / 4) ** 3 - 1)) < 2e-3
+    assert [len(line.get_data_3d()[0]) for line in ax.lines[:2]] == [1, 1]
