@@ -77,6 +77,11 @@ def measure() -> None:
         explorers.SolidExplorer(
             hinged.table[["drift", "floor_acceleration", "cps"]] / [0.05, 9, 0.02]
         ),
+        explorers.FamilyExplorer(),
+        explorers.ChainExplorer(
+            fk.cases.wall_building(), fk.artificial_motions(fk.cases.wall_spectrum(), 1, seed=1)[0]
+        ),
+        explorers.SystemExplorer(),
     ):
         compare(explorer)
 

@@ -9,6 +9,7 @@ from fragkit.fragility.closest import fit_lognormal
 from fragkit.fragility.cloud import fit_cloud
 from fragkit.fragility.collapse import CollapseMixture
 from fragkit.fragility.curves import Curve, Lognormal, Tabulated
+from fragkit.fragility.family import CurveFamily
 from fragkit.fragility.goodness import goodness_of_fit
 from fragkit.fragility.ida import fit_ida
 from fragkit.fragility.joint import JointDemand
@@ -18,12 +19,16 @@ from fragkit.fragility.model import FragilityModel
 from fragkit.fragility.outcomes import fit_binary, fit_damage_states, fit_stripes
 from fragkit.fragility.regression import compare_measures, fit_demand
 from fragkit.fragility.surfaces import LimitSurface
+from fragkit.fragility.systems import parallel, series
 from fragkit.methods.monte_carlo import monte_carlo
 from fragkit.methods.passages import first_passage
 from fragkit.methods.pdem import pdem
 from fragkit.methods.points import Points, representative_points
+from fragkit.methods.response_factors import response_factors
 from fragkit.methods.surrogate import surrogate_curve
 from fragkit.methods.transport import evolve_density
+from fragkit.methods.wall_simulation import count_failures
+from fragkit.motions.artificial import artificial_motions
 from fragkit.motions.as00 import Scenario
 from fragkit.motions.intensity import intensity
 from fragkit.motions.recorded import far_field
@@ -44,6 +49,8 @@ from fragkit.structures.newmark import newmark
 from fragkit.structures.population import Population
 from fragkit.structures.steel import Steel
 from fragkit.structures.steel_frame import SteelFrame
+from fragkit.structures.wall_building import WallBuilding
+from fragkit.structures.wall_parts import Foundation, Wall
 from fragkit.units import G
 
 __version__ = "0.1.0"
@@ -55,7 +62,9 @@ __all__ = [
     "ConcreteSection",
     "Coulomb",
     "Curve",
+    "CurveFamily",
     "Demands",
+    "Foundation",
     "FragilityModel",
     "FragkitWarning",
     "G",
@@ -76,11 +85,15 @@ __all__ = [
     "Suite",
     "Tabulated",
     "TargetSpectrum",
+    "Wall",
+    "WallBuilding",
     "analyze",
+    "artificial_motions",
     "boore",
     "cases",
     "compare_measures",
     "convolve",
+    "count_failures",
     "damage_rates",
     "evolve_density",
     "expected_annual_loss",
@@ -99,10 +112,13 @@ __all__ = [
     "match_limits",
     "monte_carlo",
     "newmark",
+    "parallel",
     "pdem",
     "read_records",
     "representative_points",
+    "response_factors",
     "select_records",
+    "series",
     "spectrum",
     "surrogate_curve",
 ]

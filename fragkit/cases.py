@@ -13,7 +13,7 @@ from fragkit._bundle import DATA
 from fragkit.motions.recorded import far_field, has_far_field
 from fragkit.motions.records import Suite
 from fragkit.motions.stochastic import boore
-from fragkit.motions.target import TargetSpectrum
+from fragkit.motions.target import TargetSpectrum, default_target
 from fragkit.risk.hazard import Hazard
 from fragkit.structures.bilinear import Bilinear
 from fragkit.structures.bouc_wen import BoucWen
@@ -24,6 +24,8 @@ from fragkit.structures.linear import Linear
 from fragkit.structures.population import Population
 from fragkit.structures.steel import Steel
 from fragkit.structures.steel_frame import SteelFrame
+from fragkit.structures.wall_building import WallBuilding
+from fragkit.structures.wall_parts import Foundation, Wall
 from fragkit.units import G
 
 __all__ = [
@@ -40,6 +42,8 @@ __all__ = [
     "scattered_motions",
     "steel_frame",
     "viaduct_pier",
+    "wall_building",
+    "wall_spectrum",
 ]
 
 
@@ -96,12 +100,35 @@ def nees_spectrum() -> TargetSpectrum:
     return TargetSpectrum(np.array([0, 0.1, corner, *tail]), shape * case["pga"] * G / 0.45)
 
 
+def wall_building() -> WallBuilding:
+    """The building of Tanaka, Yashiro, Fukushima and Kai: 8 stories, 14 walls, 0.2 s, 3% damping.
+
+    Its walls are in the order of the paper's elements. Every size is assumed, and was chosen to
+    put its failures in the paper's range, so agreement with the paper proves nothing.
+    """
+    case = _cases()["wall_building"]
+    floors = list(zip(range(8, 0, -1), case["areas"], case["masses"], strict=True))
+    walls = [
+        Wall(stick, story, area, case["length"], mass)
+        for stick, its_floors in ((1, floors), (2, floors[2:]))
+        for story, area, mass in its_floors
+    ]
+    return WallBuilding(
+        walls=walls, foundation=Foundation(**case["foundation"]), **case["building"]
+    )
+
+
+def wall_spectrum() -> TargetSpectrum:
+    """The assumed spectrum for `wall_building`, with its scatter, at a PGA of 1 m/s²."""
+    return default_target(None, 1.0)
+
+
 def published_table(case: str) -> pd.DataFrame:
     """Table 1 of a case's paper, as it is printed."""
     files = {path.stem.removesuffix("_table"): path for path in sorted(DATA.glob("*_table.csv"))}
     if case not in files:
         raise checks.unknown("case with a published table", case, files)
-    return pd.read_csv(files[case], comment="#", index_col=0)
+    return pd.read_csv(files[case], comment="#", index_col=0).convert_dtypes()
 
 
 def limits(case: str, demand: str | None = None) -> list[float]:

@@ -1,6 +1,7 @@
 """The lessons' interactive figures. Put one last in a notebook cell to open it."""
 
 from fragkit.explorers.base import Explorer
+from fragkit.explorers.combining import ChainExplorer, FamilyExplorer, SystemExplorer
 from fragkit.explorers.convolving import ConvolutionExplorer
 from fragkit.explorers.densities import (
     DensityExplorer,
@@ -24,12 +25,14 @@ __all__ = [
     "BandExplorer",
     "BilinearExplorer",
     "BoucWenExplorer",
+    "ChainExplorer",
     "CloudExplorer",
     "ConvolutionExplorer",
     "DensityExplorer",
     "DriftExplorer",
     "EnergyExplorer",
     "Explorer",
+    "FamilyExplorer",
     "FrictionExplorer",
     "InteractionExplorer",
     "LikelihoodExplorer",
@@ -43,5 +46,6 @@ __all__ = [
     "SpectrumExplorer",
     "SteelExplorer",
     "SurfaceExplorer",
+    "SystemExplorer",
     "WallExplorer",
 ]

@@ -34,7 +34,7 @@ class FragilityModel(Sequence[Curve]):
         if not given or not all(isinstance(curve, Curve) for curve in given):
             raise InputError("a fragility model is made from a list of one or more curves")
         self.measure = given[0].measure
-        self.curves = tuple(_in_measure(curve, self.measure) for curve in given)
+        self.curves = tuple(in_measure(curve, self.measure) for curve in given)
         names = [f"DS{n + 1}" for n in range(len(given))] if states is None else states
         self.states = tuple(map(str, names))
         checks.same_length(curves=self.curves, states=self.states)
@@ -89,7 +89,7 @@ class FragilityModel(Sequence[Curve]):
         return self.table.to_html(float_format="{:.4g}".format)
 
 
-def _in_measure(curve: Curve, measure: str | None) -> Curve:
+def in_measure(curve: Curve, measure: str | None) -> Curve:
     if curve.measure == measure:
         return curve
     if curve.measure is None or measure is None:

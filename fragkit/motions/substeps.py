@@ -6,6 +6,7 @@ import numpy as np
 
 from fragkit._checks import Floats, Integers
 from fragkit.errors import InputError
+from fragkit.motions.records import Record, require_record
 
 PEAK_TOLERANCE = 0.005  # The share of a peak that may hide between two steps.
 _MOST_SUBSTEPS = 1024
@@ -47,3 +48,17 @@ def _substeps(dt: Floats, longest: Floats | float) -> Integers:
     """A power of two, so that many runs share a count and can advance together."""
     parts = np.clip(dt / np.maximum(longest, 1e-100), 1, _MOST_SUBSTEPS)
     return np.exp2(np.ceil(np.log2(parts))).astype(np.int64)
+
+
+def subdivided(record: Record, longest: float) -> tuple[float, Floats]:
+    """A step of at most `longest` seconds that divides the record's, and the record at each."""
+    require_record(record)
+    parts = int(np.ceil(record.dt / longest - 1e-9))
+    if parts > 1024:
+        raise InputError(
+            f"the structure's period is too short to follow on a record whose time step is "
+            f"{record.dt:g} s; check the units of the structure and of the record"
+        )
+    samples = np.arange(len(record.acceleration))
+    steps = np.arange(samples[-1] * parts + 1) / parts
+    return record.dt / parts, np.interp(steps, samples, record.acceleration)

@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from fragkit import _checks as checks
+from fragkit._bundle import DATA
 from fragkit._checks import Floats, Integers
 from fragkit._display import Summarized
 from fragkit.errors import InputError
@@ -52,7 +53,7 @@ class TargetSpectrum(Summarized):
         """The value at a period of 0, m/s²."""
         return float(self.psa[0])
 
-    def __call__(self, periods: ArrayLike, deviations: float = 0.0) -> Any:
+    def __call__(self, periods: ArrayLike, deviations: Any = 0.0) -> Any:
         """The pseudo-acceleration, m/s², at `deviations` times `beta` above the median."""
         at, last = checks.floats("periods", periods), self.periods[-1]
         inside = (at >= 0) & (at <= last * (1 + 1e-9))
@@ -73,6 +74,15 @@ class TargetSpectrum(Summarized):
             "longest period [s]": float(self.periods[-1]),
             "largest beta": float(self.beta.max()),
         }
+
+
+def default_target(target: TargetSpectrum | None, pga: float) -> TargetSpectrum:
+    """`target`, or else the assumed spectrum of a rock site, scaled to `pga`."""
+    if target is None:
+        table = pd.read_csv(DATA / "wall_spectrum.csv", comment="#")
+        target = TargetSpectrum(*table.to_numpy().T)
+    require_target(target)
+    return target.scaled(pga / target.pga)
 
 
 def require_target(target: object) -> None:

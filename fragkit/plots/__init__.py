@@ -7,13 +7,16 @@ from fragkit.plots.hazards import hazard, risk
 from fragkit.plots.limits import limit_surface, limit_surface_3d
 from fragkit.plots.mechanics import hysteresis, record, response, six_steps, spectrum, target
 from fragkit.plots.style import legend, log_axes, use_style
+from fragkit.plots.systems import budget, family, system, walls
 
 __all__ = [
+    "budget",
     "cloud",
     "damage_states",
     "density",
     "drifts",
     "energy",
+    "family",
     "fragility",
     "frame",
     "hazard",
@@ -35,6 +38,8 @@ __all__ = [
     "stripes",
     "surface",
     "surface_3d",
+    "system",
     "target",
     "use_style",
+    "walls",
 ]

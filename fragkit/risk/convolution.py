@@ -11,6 +11,7 @@ from fragkit._checks import Floats
 from fragkit._display import Summarized
 from fragkit.errors import InputError, warn
 from fragkit.fragility.curves import Curve
+from fragkit.fragility.family import CurveFamily
 from fragkit.risk.hazard import Hazard
 from fragkit.units import measure_conversion, parse_measure
 
@@ -124,6 +125,17 @@ class Risk(Summarized):
     def interval(self, level: float = 0.9, seed: int = 0) -> tuple[float, float]:
         """Confidence limits on the rate, from the curve's fit. The hazard is taken as exact."""
         return self.curve.interval(lambda c: c(self._slices.im) @ self._slices.rate, level, seed)
+
+    def at_confidence(self, confidence: float) -> "Risk":
+        """For a `CurveFamily`, the risk that the true one is below, with this confidence.
+
+        The family's own `annual_rate` is the mean of that distribution.
+        """
+        if not isinstance(self.curve, CurveFamily):
+            raise InputError(
+                "only a CurveFamily has confidence curves; a fitted curve has .interval"
+            )
+        return convolve(self.curve.at_confidence(confidence), self.hazard)
 
     def _shares(self) -> Floats:
         if self.annual_rate == 0:

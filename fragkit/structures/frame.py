@@ -1,6 +1,5 @@
 """What all planar frames share: modes, damping, the time step and the demands."""
 
-import math
 from abc import abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
@@ -13,7 +12,8 @@ from fragkit import _checks as checks
 from fragkit._checks import Floats
 from fragkit._display import Summarized
 from fragkit.errors import InputError, warn
-from fragkit.motions.records import Record, require_record
+from fragkit.motions.records import Record
+from fragkit.motions.substeps import subdivided
 from fragkit.structures.frame_results import FrameResponse, Modes
 from fragkit.structures.response import Path
 from fragkit.structures.skeleton import Skeleton, condense
@@ -97,16 +97,7 @@ class Frame(Summarized, OneRunAtATime):
 
     def _ground(self, record: Record) -> tuple[float, Floats]:
         """The step that the frame takes, and the record at each of its steps."""
-        require_record(record)
-        parts = math.ceil(record.dt * self.steps_per_period / self.period - 1e-9)
-        if parts > 1024:
-            raise InputError(
-                f"the period of {self.period:.3g} s is too short to follow on a record whose time "
-                f"step is {record.dt:g} s; check the units of the frame and of the record"
-            )
-        samples = np.arange(len(record.acceleration))
-        steps = np.arange(samples[-1] * parts + 1) / parts
-        return record.dt / parts, np.interp(steps, samples, record.acceleration)
+        return subdivided(record, self.period / self.steps_per_period)
 
     def _response(self, step: float, ground: Floats, floors: Floats, taken: int) -> FrameResponse:
         """From the floors' relative displacement, velocity and acceleration, [3, floor, step]."""

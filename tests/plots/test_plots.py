@@ -44,6 +44,10 @@ def test_each_figure_is_labeled_and_keeps_its_legend_off_the_data(record):
         (plots.hinges, concrete, concrete.respond(record)),
         (plots.target, fk.cases.nees_spectrum(), suite[:2]),
         (plots.limit_surface, fk.LimitSurface([9, np.inf], [1, 2]), pairs),
+        (plots.family, fk.CurveFamily(1, 0.3, 0.2, "PGA [g]")),
+        (plots.system, fk.series([CURVE] * 3, 0.5)),
+        (plots.budget, fk.response_factors(fk.cases.wall_building())),
+        (plots.walls, fk.cases.wall_building()),
         (plots.risk, fk.convolve(CURVE, HAZARD)),
     ):
         ax = Figure(layout="constrained").subplots()

@@ -1,0 +1,72 @@
+"""The shear-wall building beside OpenSeesPy, and the response-factor method beside Monte Carlo.
+
+Run as: python benchmarks/wall_building.py
+"""
+
+import time
+from functools import partial
+
+import numpy as np
+from opensees_walls import build, peak_shear_strains
+from timing import row, seconds
+
+import fragkit as fk
+
+BUILDING, TARGET, LEVELS = fk.cases.wall_building(), fk.cases.wall_spectrum(), [18.0, 20.0, 25.0]
+
+
+def beside_opensees() -> None:
+    print(f"periods differ by {np.abs(BUILDING.periods[:3] / build(BUILDING) - 1).max():.1e}")
+    record = fk.artificial_motions(TARGET.scaled(18), 1, seed=0)[0]
+    strains = np.abs(BUILDING.respond(record).shear_strain).max(axis=1)
+    row(
+        "OpenSeesPy's steps to a sample",
+        "analyze, ms",
+        "OpenSeesPy, ms",
+        "ratio",
+        "strains differ by",
+    )
+    for parts in (1, 2, 3, 5, 20):
+        peer = partial(peak_shear_strains, BUILDING, record, parts)
+        ours, theirs = seconds(
+            partial(fk.analyze, BUILDING, record, progress=False), peer, rounds=3
+        )
+        row(
+            parts,
+            1000 * ours,
+            1000 * theirs,
+            theirs / ours,
+            f"{np.abs(strains / peer() - 1).max():.1%}",
+        )
+
+
+def beside_monte_carlo() -> None:
+    for samples in (100, 2000):
+        start = time.perf_counter()
+        counts = fk.count_failures(BUILDING, LEVELS, samples, seed=1, progress=False)
+        print(f"{samples} samples: {time.perf_counter() - start:.0f} s")
+        print(
+            counts.table.pivot(columns="story", values="whole story").assign(
+                system=counts.stripes()[1]
+            )
+        )
+    fit, shares = fk.fit_stripes(*counts.stripes()), counts.stripes()[1] / samples
+    row("curve", *LEVELS, "median", "its 5% and 95% over the motions", "median gap")
+    row("simulation", *shares, fit.median, f"beta {fit.beta:.2f}", "")
+    for sort in (True, False):
+        results = [fk.response_factors(BUILDING, sort=sort, seed=seed) for seed in range(50)]
+        walls = [[family.at_confidence(0.5) for family in each.elements] for each in results]
+        for name, curves in (
+            ("fully dependent", [each.combined(1, 0.5) for each in results]),
+            ("correlation 0.8", [each.combined(0.8, 0.5) for each in results]),
+            ("any wall, correlation 0.8", [fk.series(each, 0.8) for each in walls]),
+        ):
+            at, medians = np.array([c(LEVELS) for c in curves]), [c.median for c in curves]
+            spread = "{:.1f} to {:.1f}".format(*np.percentile(medians, [5, 95]))
+            gap = np.median(np.abs(at - shares).max(axis=1))
+            row(f"sort={sort}, {name}", *np.median(at, axis=0), np.median(medians), spread, gap)
+
+
+if __name__ == "__main__":
+    beside_opensees()
+    beside_monte_carlo()

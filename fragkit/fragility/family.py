@@ -1,0 +1,75 @@
+"""A family of curves, which keeps randomness and uncertainty apart."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtri
+
+from fragkit import _checks as checks
+from fragkit._checks import Floats
+from fragkit.errors import InputError
+from fragkit.fragility.curves import Curve, Lognormal
+from fragkit.units import measure_of
+
+
+@dataclass(frozen=True)
+class CurveFamily(Curve):
+    """P(a) = Phi((ln(a / median) + beta_u Phi^-1(Q)) / beta_r), at the confidence Q.
+
+    That is Eq. 12 of Tanaka, Yashiro, Fukushima and Kai, with its brackets mended. Wherever one
+    curve is needed, a family acts as its `mean`.
+
+    Parameters
+    ----------
+    median
+        The best estimate of the median capacity, in the measure's unit.
+    beta_r
+        Randomness: the deviation of ln(capacity), were the median known.
+    beta_u
+        Uncertainty: the deviation of the logarithm of the median itself.
+    measure
+        A name and a unit, such as ``"PGA [g]"``.
+    """
+
+    median: float
+    beta_r: float
+    beta_u: float
+    measure: str | None = None
+
+    def __post_init__(self) -> None:
+        betas = {name: checks.number(name, getattr(self, name), 0) for name in ("beta_r", "beta_u")}
+        if not any(betas.values()):
+            raise InputError("beta_r and beta_u are both 0, which is a step and not a curve")
+        median = checks.positive("median", self.median)
+        checks.store(self, median=median, **betas, measure=measure_of(None, self.measure))
+
+    @property
+    def mean(self) -> Lognormal:
+        """The average of the family. Its beta is sqrt(beta_r² + beta_u²), Eqs. 10 and 11."""
+        return Lognormal(self.median, np.hypot(self.beta_r, self.beta_u), self.measure)
+
+    @property
+    def hclpf(self) -> float:
+        """Where 5% or fewer fail, with 95% confidence: A exp(-1.645 (beta_r + beta_u))."""
+        return float(self.median * np.exp(-ndtri(0.95) * (self.beta_r + self.beta_u)))
+
+    def at_confidence(self, confidence: float) -> Lognormal:
+        """The curve that the true one lies under, with this confidence."""
+        shift = self.beta_u * ndtri(checks.fraction("confidence", confidence))
+        # With no randomness the curve is a step, which a tiny beta stands for.
+        return Lognormal(self.median * np.exp(-shift), self.beta_r or 1e-12, self.measure)
+
+    def quantile(self, probability: float) -> float:
+        """The intensity at which the mean curve reaches `probability`."""
+        return self.mean.quantile(probability)
+
+    def _probability(self, im: Floats) -> Floats:
+        return self.mean._probability(im)
+
+    def _scaled_fields(self, factor: float) -> dict[str, Any]:
+        return {"median": self.median * factor}
+
+    def _summary(self) -> dict[str, object]:
+        betas = {"beta_r": self.beta_r, "beta_u": self.beta_u}
+        return {"measure": self.measure, "median": self.median, **betas, "HCLPF": self.hclpf}

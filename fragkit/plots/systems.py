@@ -1,0 +1,63 @@
+"""Figures of families, of systems, and of the shear-wall building."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
+
+from fragkit.fragility.family import CurveFamily
+from fragkit.fragility.systems import System
+from fragkit.methods.response_factors import ResponseFactors
+from fragkit.plots.fits import fragility, plotting_range
+from fragkit.plots.style import BLUE, COLORS, GRAY, PALE, RED, axes, legend
+from fragkit.structures.wall_building import WallBuilding
+
+
+def family(curves: CurveFamily, *, ax: Axes | None = None) -> Axes:
+    """The mean curve, those at 5%, 50% and 95% confidence, and the HCLPF."""
+    ax, im = axes(ax), plotting_range([curves.at_confidence(0.05)])
+    ax.plot(curves.hclpf, 0.05, "o", color=RED, ms=6, label="HCLPF", zorder=3)
+    for confidence, dashes in ((0.95, "--"), (0.5, "-"), (0.05, ":")):
+        look = {"color": GRAY, "ls": dashes, "lw": 1}
+        fragility(curves.at_confidence(confidence), im, ax=ax, label=f"{confidence:.0%}", **look)  # type: ignore[arg-type]
+    return fragility(curves.mean, im, ax=ax, label="mean", color=BLUE, ls="-", lw=2)
+
+
+def system(whole: System, im: ArrayLike | None = None, *, ax: Axes | None = None) -> Axes:
+    """A system's curve, between its bounds and beside the fully dependent rule."""
+    ax, at = axes(ax), plotting_range([whole]) if im is None else np.asarray(im, dtype=float)
+    ax.fill_between(at, *whole.bounds(at), color=PALE, alpha=0.5, lw=0, label="bounds")
+    fragility(whole.fully_dependent, at, ax=ax, label="fully dependent", color=RED, ls="--")
+    return fragility(whole, at, ax=ax, label="system", color=BLUE, ls="-")
+
+
+def budget(result: ResponseFactors, *, ax: Axes | None = None) -> Axes:
+    """What makes up each wall's variance, β². Variances add, where deviations do not."""
+    ax, table, bottom = axes(ax, (8, 3)), result.table, np.zeros(len(result.table))
+    names = {"beta_f1": "spectrum", "beta_f2": "stiffness", "beta_s": "strength"}
+    names |= {"beta_f4": "ductility", "beta_u": "uncertainty"}
+    for (column, name), color in zip(names.items(), (*COLORS[:4], PALE), strict=True):
+        ax.bar(table.index, table[column] ** 2, bottom=bottom, color=color, label=name)
+        bottom = bottom + table[column].to_numpy() ** 2
+    ax.set(xticks=table.index, xlabel="wall [number]", ylabel="variance β²")
+    legend(ax)
+    return ax
+
+
+def walls(building: WallBuilding, *, ax: Axes | None = None) -> Axes:
+    """The sticks, with each wall's number, and a width in proportion to its area."""
+    ax, heights = axes(ax, (3.4, 3.6)), np.cumsum([0, *building.story_heights])
+    widest = max(wall.area for wall in building.walls)
+    for number, wall in enumerate(building.walls, 1):
+        low, high = heights[wall.story - 1 : wall.story + 1]
+        ax.bar(wall.stick, high - low, 0.6 * wall.area / widest, low, color=PALE, edgecolor="white")
+        ax.text(wall.stick, (low + high) / 2, str(number), ha="center", va="center", size=8)
+        tied = [
+            w.stick
+            for w in building.walls
+            if w.story == wall.story and w.stick - wall.stick in (0, 1)
+        ]
+        ax.plot(tied, [high] * len(tied), "o-", color=GRAY, lw=1)
+    ax.set(xticks=sorted({wall.stick for wall in building.walls}), xlabel="stick [number]")
+    ax.set_ylabel("height [m]")
+    ax.grid(False)
+    return ax

@@ -1,0 +1,116 @@
+"""A trilinear spring that reloads toward its last peak, and the time steps of a set of them.
+
+A spring's strain and force are counted in units of its cracking point, which is thus (1, 1).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fragkit._checks import Floats, Integers
+from fragkit._jit import kernel, template
+
+
+class Backbones(NamedTuple):
+    """The second and the ultimate point of each spring. The last line goes on past its end."""
+
+    second_strain: Floats
+    second_force: Floats
+    ultimate_strain: Floats
+    ultimate_force: Floats
+
+    def force(self, strain: Floats) -> Floats:
+        middle, last = self.slopes()
+        cracked = np.minimum(strain, 1 + middle * (strain - 1))
+        return np.minimum(cracked, self.second_force + last * (strain - self.second_strain))
+
+    def slopes(self) -> tuple[Floats, Floats]:
+        rise, run = (
+            self.ultimate_force - self.second_force,
+            self.ultimate_strain - self.second_strain,
+        )
+        return (self.second_force - 1) / (self.second_strain - 1), rise / run
+
+    def equal_energy_force(self, strain: Floats) -> Floats:
+        """The force of an elastic spring that holds as much as the area up to `strain`.
+
+        For an elastoplastic spring this would be sqrt(2 mu - 1).
+        """
+        corners = np.minimum(strain, np.broadcast_arrays(0, 1, self.second_strain, strain))
+        return np.sqrt(2 * np.trapezoid(self.force(corners), corners, axis=0))
+
+
+class Dynamics(NamedTuple):
+    """The accelerations are response @ (u, v, spring forces, ground); the strains, strains @ u."""
+
+    response: Floats
+    strains: Floats
+    step: float
+
+
+# A spring remembers these for each of its two directions: the peak strain, the force there, the
+# slope of unloading from there, and the strain at which it last came through a force of zero.
+_PEAK, _TOP, _UNLOADING, _RELEASE = range(4)
+
+
+@template
+def _next_force(
+    strain: float, old: float, force: float, memory: Floats, laws: Floats, s: int
+) -> float:
+    """Of spring s. Its law holds the backbone's middle slope, second point and last slope."""
+    way = 1.0 if strain >= old else -1.0
+    ahead, behind = 2 * s + (way < 0), 2 * s + (way > 0)
+    strain, old, force = way * strain, way * old, way * force  # As if it moved forward.
+    if force <= 0:
+        memory[ahead, _RELEASE] = old - force / memory[behind, _UNLOADING]
+    peak, release = memory[ahead, _PEAK], memory[ahead, _RELEASE]
+    if strain >= peak:
+        force = min(1 + laws[s, 0] * (strain - 1), laws[s, 2] + laws[s, 3] * (strain - laws[s, 1]))
+        memory[ahead, _PEAK], memory[ahead, _TOP] = strain, force
+        memory[ahead, _UNLOADING] = max(1 / np.sqrt(strain), force / strain)
+    elif strain < release:
+        force += memory[behind, _UNLOADING] * (strain - old)
+    else:
+        toward_peak = memory[ahead, _TOP] * (strain - release) / (peak - release)
+        force = min(force + memory[ahead, _UNLOADING] * (strain - old), toward_peak)
+    return way * force
+
+
+@kernel
+def march(
+    by: Dynamics, laws: Floats, ultimate: Floats, story: Integers, ground: Floats, history: Floats
+) -> tuple[Floats, Floats]:
+    """Central differences. Gives each spring's peak strain, and when each wall failed, s.
+
+    Wall w has the springs w, in shear, and w + walls, in bending. It fails when either reaches
+    its `ultimate` strain, and then carries no shear, unless it is the last of its story.
+    If `history` has rows, each gets a step's displacements, strains and forces.
+    """
+    (springs, n), walls, h = by.strains.shape, len(story), by.step
+    state, acceleration = np.zeros(by.response.shape[1]), np.zeros(n)
+    u, v, force = state[:n], state[n : 2 * n], state[2 * n : -1]
+    strain, old, peak = np.zeros(springs), np.zeros(springs), np.zeros(springs)
+    memory, carries = np.ones((2 * springs, 4)), np.ones(springs)
+    failed, standing = np.full(walls, np.inf), np.bincount(story)
+    for step in range(len(ground)):
+        np.dot(by.strains, u, strain)
+        for s in range(springs):
+            force[s] = carries[s] * _next_force(strain[s], old[s], force[s], memory, laws, s)
+            before, now = abs(old[s]), abs(strain[s])
+            old[s], peak[s] = strain[s], max(peak[s], now)
+            if now >= ultimate[s] and failed[s % walls] == np.inf:
+                wall = s % walls
+                failed[wall] = h * (step - (now - ultimate[s]) / (now - before))  # So none tie.
+                standing[story[wall]] -= 1
+                carries[wall] = standing[story[wall]] == 0
+        if len(history):
+            for j in range(n):
+                history[step, j] = u[j]
+            for s in range(springs):
+                history[step, n + s], history[step, n + springs + s] = strain[s], force[s]
+        state[-1] = ground[step]
+        np.dot(by.response, state, acceleration)
+        for j in range(n):
+            v[j] += (h if step else h / 2) * acceleration[j]  # v is half a step ahead.
+            u[j] += h * v[j]
+    return peak, failed
