@@ -53,6 +53,7 @@ def measure() -> None:
     frame = fk.cases.steel_frame()
     concrete = fk.cases.nees_frame()
     hinged = fk.analyze(concrete, suite[:20], levels=[0.5, 1.5, 3.5, 5.5, 7.5, 9.5])
+    masonry = fk.cases.masonry_typology().replace(element_size=1.0)
     row("explorer", "redraw, ms", "interact, ms", "ratio")
     for explorer in (
         explorers.NewmarkExplorer(),
@@ -82,6 +83,9 @@ def measure() -> None:
             fk.cases.wall_building(), fk.artificial_motions(fk.cases.wall_spectrum(), 1, seed=1)[0]
         ),
         explorers.SystemExplorer(),
+        explorers.MasonryExplorer(masonry.median),
+        explorers.CrackingExplorer(masonry.median, suite[0]),
+        explorers.SurveyExplorer(fk.study_typology(masonry.sample(20, seed=1), suite[:20])),
     ):
         compare(explorer)
 

@@ -65,7 +65,7 @@ STEP = bouc_wen._step_1
 
 @numba.njit(fastmath={"contract"})
 def one_run(ground: np.ndarray, constants: tuple) -> float:
-    u = v = w = peak = 0.0
+    u, v, w, peak = 0.0, 0.0, (0.0, 0.0), 0.0
     for k in range(len(ground) - 1):
         u, v, w = STEP(u, v, w, ground[k], ground[k + 1], constants)
         peak = max(peak, abs(u))

@@ -17,7 +17,13 @@ with tempfile.TemporaryDirectory() as os.environ["NUMBA_CACHE_DIR"]:
     record = fk.boore(6, 10, 1, seed=0)[0]
     fk.spectrum(record, 1)
     kernels = {"spectrum": spectra._peaks}
-    for each in (fk.Linear(1, 0), fk.Bilinear(1, 0, 1), fk.cases.coulomb(), fk.cases.bouc_wen()):
+    for each in (
+        fk.Linear(1, 0),
+        fk.Bilinear(1, 0, 1),
+        fk.cases.coulomb(),
+        fk.cases.bouc_wen(),
+        fk.Unilateral(1, 0, 1, 0, 0, 0),
+    ):
         fk.analyze(each, record, progress=False)
         kernels[type(each).__name__] = each._peaks
     row("kernel", "vector", "scalar", "widest register")

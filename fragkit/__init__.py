@@ -27,6 +27,7 @@ from fragkit.methods.points import Points, representative_points
 from fragkit.methods.response_factors import response_factors
 from fragkit.methods.surrogate import surrogate_curve
 from fragkit.methods.transport import evolve_density
+from fragkit.methods.typology_study import simulate_survey, study_typology
 from fragkit.methods.wall_simulation import count_failures
 from fragkit.motions.artificial import artificial_motions
 from fragkit.motions.as00 import Scenario
@@ -45,10 +46,13 @@ from fragkit.structures.coulomb import Coulomb
 from fragkit.structures.hinge_frame import ConcreteSection, HingeFrame
 from fragkit.structures.i_section import ISection
 from fragkit.structures.linear import Linear
+from fragkit.structures.masonry_wall import MasonryWall
 from fragkit.structures.newmark import newmark
 from fragkit.structures.population import Population
 from fragkit.structures.steel import Steel
 from fragkit.structures.steel_frame import SteelFrame
+from fragkit.structures.typology import Typology
+from fragkit.structures.unilateral import Unilateral
 from fragkit.structures.wall_building import WallBuilding
 from fragkit.structures.wall_parts import Foundation, Wall
 from fragkit.units import G
@@ -76,6 +80,7 @@ __all__ = [
     "LimitSurface",
     "Linear",
     "Lognormal",
+    "MasonryWall",
     "Points",
     "Population",
     "Record",
@@ -85,6 +90,8 @@ __all__ = [
     "Suite",
     "Tabulated",
     "TargetSpectrum",
+    "Typology",
+    "Unilateral",
     "Wall",
     "WallBuilding",
     "analyze",
@@ -119,6 +126,8 @@ __all__ = [
     "response_factors",
     "select_records",
     "series",
+    "simulate_survey",
     "spectrum",
+    "study_typology",
     "surrogate_curve",
 ]

@@ -24,6 +24,7 @@ from fragkit.structures.linear import Linear
 from fragkit.structures.population import Population
 from fragkit.structures.steel import Steel
 from fragkit.structures.steel_frame import SteelFrame
+from fragkit.structures.typology import Typology
 from fragkit.structures.wall_building import WallBuilding
 from fragkit.structures.wall_parts import Foundation, Wall
 from fragkit.units import G
@@ -34,6 +35,7 @@ __all__ = [
     "example_hazard",
     "example_motions",
     "limits",
+    "masonry_typology",
     "mixed_stock",
     "nees_frame",
     "nees_spectrum",
@@ -121,6 +123,21 @@ def wall_building() -> WallBuilding:
 def wall_spectrum() -> TargetSpectrum:
     """The assumed spectrum for `wall_building`, with its scatter, at a PGA of 1 m/s²."""
     return default_target(None, 1.0)
+
+
+def masonry_typology() -> Typology:
+    """Masonry factories of the 19th century, as in the last part of Capdevielle's lecture.
+
+    The lecture gives no sizes, so every law is assumed. ``.replace(name=law)`` changes one.
+    """
+    from scipy import stats
+
+    case = _cases()["masonry_typology"]
+    return Typology(
+        **{name: stats.randint(low, high + 1) for name, (low, high) in case["whole"].items()},
+        **{name: stats.uniform(low, high - low) for name, (low, high) in case["uniform"].items()},
+        **{name: stats.lognorm(beta, scale=mid) for name, (mid, beta) in case["lognormal"].items()},
+    )
 
 
 def published_table(case: str) -> pd.DataFrame:

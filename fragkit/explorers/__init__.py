@@ -3,6 +3,7 @@
 from fragkit.explorers.base import Explorer
 from fragkit.explorers.combining import ChainExplorer, FamilyExplorer, SystemExplorer
 from fragkit.explorers.convolving import ConvolutionExplorer
+from fragkit.explorers.cracking import CrackingExplorer, MasonryExplorer, SurveyExplorer
 from fragkit.explorers.densities import (
     DensityExplorer,
     SchemeExplorer,
@@ -28,6 +29,7 @@ __all__ = [
     "ChainExplorer",
     "CloudExplorer",
     "ConvolutionExplorer",
+    "CrackingExplorer",
     "DensityExplorer",
     "DriftExplorer",
     "EnergyExplorer",
@@ -36,6 +38,7 @@ __all__ = [
     "FrictionExplorer",
     "InteractionExplorer",
     "LikelihoodExplorer",
+    "MasonryExplorer",
     "MatchExplorer",
     "MeasureExplorer",
     "NewmarkExplorer",
@@ -46,6 +49,7 @@ __all__ = [
     "SpectrumExplorer",
     "SteelExplorer",
     "SurfaceExplorer",
+    "SurveyExplorer",
     "SystemExplorer",
     "WallExplorer",
 ]

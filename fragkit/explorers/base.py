@@ -38,7 +38,7 @@ class Explorer(ABC):
         self.results: dict[str, float] = {}
         self._figure = Figure(self._size, dpi=100, layout="constrained")
         self._canvas = FigureCanvasAgg(self._figure)
-        self._moving: list[Line2D] = []
+        self._moving: list[Any] = []
         self._scenery: list[Any] | None = None
         self._image = widgets.Image(format="png", layout={"max_width": "100%", "height": "auto"})
         self._readout, self._caption = widgets.HTML(), ""

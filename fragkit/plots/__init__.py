@@ -1,5 +1,6 @@
 """A figure for each kind of result. Every function takes ``ax=``, and returns the axes it used."""
 
+from fragkit.plots.buildings import masonry, shaking, typology
 from fragkit.plots.evolution import density, monte_carlo, reliability, surface, surface_3d
 from fragkit.plots.fits import cloud, damage_states, fragility, ida, stripes
 from fragkit.plots.frames import drifts, energy, frame, hinges, pushover
@@ -27,12 +28,14 @@ __all__ = [
     "limit_surface",
     "limit_surface_3d",
     "log_axes",
+    "masonry",
     "monte_carlo",
     "pushover",
     "record",
     "reliability",
     "response",
     "risk",
+    "shaking",
     "six_steps",
     "spectrum",
     "stripes",
@@ -40,6 +43,7 @@ __all__ = [
     "surface_3d",
     "system",
     "target",
+    "typology",
     "use_style",
     "walls",
 ]

@@ -9,20 +9,24 @@ from fragkit import _checks as checks
 from fragkit._checks import Floats
 from fragkit._jit import inlined, kernel
 from fragkit.motions.linear_step import exact_step
-from fragkit.structures.marching import Runs, State, march_history, march_peaks
+from fragkit.structures.marching import Memory, Runs, State, march_history, march_peaks
 from fragkit.structures.oscillator import Oscillator
 
 
 @inlined
-def _step(u: float, v: float, plastic: float, a0: float, a1: float, c: Any) -> State:
+def _step(u: float, v: float, z: Memory, a0: float, a1: float, c: Any) -> State:
     """An exact linear step, with the force that yielding sheds moved over to the load side."""
-    lost_stiffness, yield_displacement, slip_per_excess = c[8], c[9], c[10]
+    plastic, lost_stiffness, yield_displacement, slip_per_excess = z[0], c[8], c[9], c[10]
     relief = lost_stiffness * plastic
     u, v = exact_step(u, v, a0 - relief, a1 - relief, c)
     stretch = u - plastic
     slip = slip_per_excess * (stretch - min(max(stretch, -yield_displacement), yield_displacement))
     # The slip grows through the step, so it acts as a change in a1 alone.
-    return u - c[3] * lost_stiffness * slip, v - c[7] * lost_stiffness * slip, plastic + slip
+    return (
+        u - c[3] * lost_stiffness * slip,
+        v - c[7] * lost_stiffness * slip,
+        (plastic + slip, z[1]),
+    )
 
 
 @dataclass(frozen=True)

@@ -10,12 +10,12 @@ from fragkit._checks import Floats
 from fragkit._jit import inlined, kernel
 from fragkit.errors import InputError
 from fragkit.motions.substeps import first_step, step_for_peak
-from fragkit.structures.marching import Runs, State, march_history, march_peaks
+from fragkit.structures.marching import Memory, Runs, State, march_history, march_peaks
 from fragkit.structures.oscillator import Oscillator
 
 
 @inlined
-def _rates(u: float, v: float, w: float, a: float, c: Any, n: float) -> State:
+def _rates(u: float, v: float, w: float, a: float, c: Any, n: float) -> tuple[float, ...]:
     viscosity, elastic, hysteretic, c1, c2, c3 = c[1], c[2], c[3], c[4], c[5], c[6]
     power = 1.0 if n == 1 else abs(w) if n == 2 else abs(w) ** (n - 1)
     dv = -a - viscosity * v - elastic * u - hysteretic * w
@@ -24,8 +24,8 @@ def _rates(u: float, v: float, w: float, a: float, c: Any, n: float) -> State:
 
 
 @inlined
-def _runge_kutta(u: float, v: float, w: float, a0: float, a1: float, c: Any, n: float) -> State:
-    h, half, middle = c[0], c[0] / 2, (a0 + a1) / 2
+def _runge_kutta(u: float, v: float, z: Memory, a0: float, a1: float, c: Any, n: float) -> State:
+    w, h, half, middle = z[0], c[0], c[0] / 2, (a0 + a1) / 2
     du1, dv1, dw1 = _rates(u, v, w, a0, c, n)
     du2, dv2, dw2 = _rates(u + half * du1, v + half * dv1, w + half * dw1, middle, c, n)
     du3, dv3, dw3 = _rates(u + half * du2, v + half * dv2, w + half * dw2, middle, c, n)
@@ -34,24 +34,24 @@ def _runge_kutta(u: float, v: float, w: float, a0: float, a1: float, c: Any, n: 
     return (
         u + sixth * (du1 + du4 + 2 * (du2 + du3)),
         v + sixth * (dv1 + dv4 + 2 * (dv2 + dv3)),
-        w + sixth * (dw1 + dw4 + 2 * (dw2 + dw3)),
+        (w + sixth * (dw1 + dw4 + 2 * (dw2 + dw3)), z[1]),
     )
 
 
 # A general power does not vectorize, so the two usual exponents get steps of their own.
 @inlined
-def _step_1(u: float, v: float, w: float, a0: float, a1: float, c: Any) -> State:
-    return _runge_kutta(u, v, w, a0, a1, c, 1.0)
+def _step_1(u: float, v: float, z: Memory, a0: float, a1: float, c: Any) -> State:
+    return _runge_kutta(u, v, z, a0, a1, c, 1.0)
 
 
 @inlined
-def _step_2(u: float, v: float, w: float, a0: float, a1: float, c: Any) -> State:
-    return _runge_kutta(u, v, w, a0, a1, c, 2.0)
+def _step_2(u: float, v: float, z: Memory, a0: float, a1: float, c: Any) -> State:
+    return _runge_kutta(u, v, z, a0, a1, c, 2.0)
 
 
 @inlined
-def _step(u: float, v: float, w: float, a0: float, a1: float, c: Any) -> State:
-    return _runge_kutta(u, v, w, a0, a1, c, c[7])
+def _step(u: float, v: float, z: Memory, a0: float, a1: float, c: Any) -> State:
+    return _runge_kutta(u, v, z, a0, a1, c, c[7])
 
 
 @dataclass(frozen=True)

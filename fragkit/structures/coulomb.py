@@ -9,13 +9,13 @@ from fragkit import _checks as checks
 from fragkit._checks import Floats
 from fragkit._jit import inlined, kernel
 from fragkit.motions.linear_step import exact_step
-from fragkit.structures.marching import Runs, State, march_history, march_peaks
+from fragkit.structures.marching import Memory, Runs, State, march_history, march_peaks
 from fragkit.structures.oscillator import Oscillator
 from fragkit.units import G
 
 
 @inlined
-def _step(u: float, v: float, z: float, a0: float, a1: float, c: Any) -> State:
+def _step(u: float, v: float, z: Memory, a0: float, a1: float, c: Any) -> State:
     """An exact frictionless step, corrected by the mean friction over the step."""
     limit, u_per_force, v_per_force, force_per_v = c[8], c[9], c[10], c[11]
     u_free, v_free = exact_step(u, v, a0, a1, c)

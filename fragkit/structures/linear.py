@@ -7,12 +7,12 @@ from fragkit import _checks as checks
 from fragkit._checks import Floats
 from fragkit._jit import inlined, kernel
 from fragkit.motions.linear_step import exact_step
-from fragkit.structures.marching import Runs, State, march_history, march_peaks
+from fragkit.structures.marching import Memory, Runs, State, march_history, march_peaks
 from fragkit.structures.oscillator import Oscillator
 
 
 @inlined
-def _step(u: float, v: float, z: float, a0: float, a1: float, c: Any) -> State:
+def _step(u: float, v: float, z: Memory, a0: float, a1: float, c: Any) -> State:
     u, v = exact_step(u, v, a0, a1, c)
     return u, v, z
 

@@ -1,7 +1,7 @@
 """The two time loops that every oscillator shares: one run in full, or many side by side.
 
-A law supplies ``step(u, v, z, a0, a1, c) -> (u, v, z)``: displacement, velocity and one internal
-variable, advanced while the ground acceleration goes from a0 to a1. `c` holds its constants.
+A law supplies ``step(u, v, z, a0, a1, c) -> (u, v, z)``: displacement, velocity and a pair of
+internal variables, advanced while the ground acceleration goes from a0 to a1. `c` is its constants.
 """
 
 from collections.abc import Callable
@@ -13,8 +13,9 @@ from fragkit._checks import Floats, Integers
 from fragkit._jit import inlined, template, use_widest_vectors
 from fragkit.motions.linear_step import eight
 
-State = tuple[float, float, float]
-Step = Callable[[float, float, float, float, float, Any], State]
+Memory = tuple[float, float]
+State = tuple[float, float, Memory]
+Step = Callable[[float, float, Memory, float, float, Any], State]
 
 CONSTANTS = 12
 LANES = 32  # Runs that advance together: enough to keep the vector units from waiting.
@@ -35,13 +36,13 @@ class Runs(NamedTuple):
 
 @template
 def march_history(step: Step, ground: Floats, constants: Floats) -> Floats:
-    """Rows of u, v and z at each sample of `ground`, from rest."""
+    """Rows of u, v and z[0] at each sample of `ground`, from rest."""
     states = np.zeros((3, len(ground)))
     c = _column(constants.reshape(CONSTANTS, 1), 0)
-    u = v = z = 0.0
+    u, v, z = 0.0, 0.0, (0.0, 0.0)
     for k in range(1, len(ground)):
         u, v, z = step(u, v, z, ground[k - 1], ground[k], c)
-        states[0, k], states[1, k], states[2, k] = u, v, z
+        states[0, k], states[1, k], states[2, k] = u, v, z[0]
     return states
 
 
@@ -55,9 +56,9 @@ def march_peaks(step: Step, runs: Runs) -> Floats:
     use_widest_vectors()
     peaks = np.empty((2, len(runs.start)))
     # One array of fixed shape, so that the compiler can see that its rows never overlap.
-    rows = np.empty((6 + CONSTANTS + _TILE + 1, LANES))
-    u, v, z, peak_u, peak_v, scale = rows[0], rows[1], rows[2], rows[3], rows[4], rows[5]
-    constants, ground = rows[6 : 6 + CONSTANTS], rows[6 + CONSTANTS :]
+    rows = np.empty((7 + CONSTANTS + _TILE + 1, LANES))
+    u, v, z0, z1, peak_u, peak_v = rows[0], rows[1], rows[2], rows[3], rows[4], rows[5]
+    scale, constants, ground = rows[6], rows[7 : 7 + CONSTANTS], rows[7 + CONSTANTS :]
     position = np.empty(LANES, dtype=np.int64)
     for first in range(0, len(runs.start), LANES):
         last = min(first + LANES, len(runs.start))
@@ -80,7 +81,7 @@ def march_peaks(step: Step, runs: Runs) -> Floats:
                             a = scale[i] * ground[k, i]
                             rise = scale[i] * ground[k + 1, i] - a
                             a0, a1, c = a + begin * rise, a + end * rise, _column(constants, i)
-                            u[i], v[i], z[i] = step(u[i], v[i], z[i], a0, a1, c)
+                            u[i], v[i], (z0[i], z1[i]) = step(u[i], v[i], (z0[i], z1[i]), a0, a1, c)
                             peak_u[i] = max(peak_u[i], abs(u[i]))
                             peak_v[i] = max(peak_v[i], abs(v[i]))
                         if runs.trace.size:
@@ -89,7 +90,7 @@ def march_peaks(step: Step, runs: Runs) -> Floats:
                                 runs.trace[live, taken] = u[live - first]
                 now += steps
             i = run - first
-            finite = np.isfinite(u[i] + v[i] + z[i])
+            finite = np.isfinite(u[i] + v[i] + z0[i])
             peaks[0, run], peaks[1, run] = (peak_u[i], peak_v[i]) if finite else (np.inf, np.inf)
     return peaks
 

@@ -30,7 +30,7 @@ def assert_in_view(explorer, *setting):
     if type(explorer).__name__ == "NewmarkExplorer":  # It is there to leave its axes.
         return
     for line in explorer._moving:
-        if line.axes.name == "3d":
+        if line.axes.name == "3d" or not hasattr(line, "get_xydata"):
             continue
         points = line.get_xydata()[np.isfinite(line.get_xydata()).all(axis=1)]
         if not len(points) and line.get_linestyle() == "None":  # Dots may have nothing to mark.

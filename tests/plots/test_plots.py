@@ -21,6 +21,7 @@ def test_each_figure_is_labeled_and_keeps_its_legend_off_the_data(record):
     law, frame = fk.cases.pga_law("bouc_wen"), fk.cases.steel_frame()
     concrete = fk.cases.nees_frame()
     pairs = fk.analyze(concrete, suite).table[["floor_acceleration", "cps"]]
+    study = fk.study_typology(fk.cases.masonry_typology().sample(3, seed=0), suite)
     evolved = fk.pdem(pier, suite, law, 0.02, points=5, cells=51)
     for draw, *arguments in (
         (plots.density, evolved),
@@ -48,6 +49,9 @@ def test_each_figure_is_labeled_and_keeps_its_legend_off_the_data(record):
         (plots.system, fk.series([CURVE] * 3, 0.5)),
         (plots.budget, fk.response_factors(fk.cases.wall_building())),
         (plots.walls, fk.cases.wall_building()),
+        (plots.masonry, study.buildings[0], 0.005),
+        (plots.typology, study),
+        (plots.shaking, study.infer_pga([5, 3, 2])),
         (plots.risk, fk.convolve(CURVE, HAZARD)),
     ):
         ax = Figure(layout="constrained").subplots()

@@ -1,0 +1,60 @@
+"""Figures of masonry walls, and of a typology's curves."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+
+from fragkit.fragility.surveys import Shaking
+from fragkit.methods.typology_study import TypologyStudy
+from fragkit.plots.fits import fragility, plotting_range
+from fragkit.plots.style import BLUE, PALE, axes, legend, styled, text
+from fragkit.structures.masonry_wall import MasonryWall
+from fragkit.structures.wall_modes import WallMode
+
+DAMAGE_LOOK: dict[str, Any] = {"cmap": "YlOrBr", "clim": (0, 1), "edgecolor": "0.6", "lw": 0.15}
+
+
+def masonry(wall: MasonryWall, q: float = 0.0, mode: int = 0, *, ax: Axes | None = None) -> Axes:
+    """The wall's mesh. With `q`, in m, it is pushed that far along a mode, and colored by damage.
+
+    The shape is drawn far larger than it is.
+    """
+    ax, pushed = axes(ax, (5, 3.4)), wall.modes[mode]
+    cells = PolyCollection(corners(pushed, np.sign(q)), array=pushed.damage(q), **DAMAGE_LOOK)
+    ax.add_collection(cells)
+    if q:
+        ax.figure.colorbar(cells, ax=ax, label="damage")
+    else:
+        cells.set(array=None, facecolor="#C9A88A", edgecolor="face")
+    ax.autoscale_view()
+    ax.set(xlabel="x [m]", ylabel="height [m]", aspect="equal")
+    ax.grid(False)
+    return ax
+
+
+def corners(mode: WallMode, sway: float) -> Any:
+    """[element, corner, x y], moved along the mode by `sway` times 6% of the wall's height."""
+    return (mode.nodes + 0.06 * sway * mode.nodes[1].max() * mode.shape).T[mode.elements]
+
+
+def typology(study: TypologyStudy, limit: int = -1, *, ax: Axes | None = None) -> Axes:
+    """Each building's curve at one limit, under the typology's."""
+    ax, im = axes(ax), plotting_range(study.typology)
+    lines = ax.plot(im, np.transpose([one[limit](im) for one in study.curves]), color=PALE, lw=0.4)
+    lines[0].set_label("each building")
+    return fragility(
+        study.typology[limit], im, ax=ax, label=study.states[limit], color=BLUE, lw=2.5
+    )
+
+
+def shaking(
+    result: Shaking, *, ax: Axes | None = None, label: str | None = None, **line: Any
+) -> Axes:
+    """The confidence that a town felt less than each PGA. Other keywords style the line."""
+    ax, rising = axes(ax), np.abs(result.confidence - 0.5) < 0.498
+    ax.plot(result.pga[rising], result.confidence[rising], **styled({"label": text(label)}, line))
+    ax.set(xlabel="PGA [m/s²]", ylabel="confidence that it was less", ylim=(0, 1))
+    legend(ax)
+    return ax
