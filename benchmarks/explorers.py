@@ -86,6 +86,9 @@ def measure() -> None:
         explorers.MasonryExplorer(masonry.median),
         explorers.CrackingExplorer(masonry.median, suite[0]),
         explorers.SurveyExplorer(fk.study_typology(masonry.sample(20, seed=1), suite[:20])),
+        explorers.CoverageExplorer(
+            fk.Lognormal(0.6, 0.4, "PGA [g]"), fk.cases.example_hazard("high")
+        ),
     ):
         compare(explorer)
 

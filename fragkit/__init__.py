@@ -4,7 +4,11 @@ from fragkit import cases
 from fragkit.analysis.analyze import analyze
 from fragkit.analysis.demands import Demands
 from fragkit.errors import FragkitWarning, InputError
+from fragkit.files.exchange import read_fragility, write_fragility
+from fragkit.files.hazards import read_hazard
 from fragkit.files.records import read_records
+from fragkit.files.results import read_results
+from fragkit.files.tables import read_table
 from fragkit.fragility.closest import fit_lognormal
 from fragkit.fragility.cloud import fit_cloud
 from fragkit.fragility.collapse import CollapseMixture
@@ -121,7 +125,11 @@ __all__ = [
     "newmark",
     "parallel",
     "pdem",
+    "read_fragility",
+    "read_hazard",
     "read_records",
+    "read_results",
+    "read_table",
     "representative_points",
     "response_factors",
     "select_records",
@@ -130,4 +138,5 @@ __all__ = [
     "spectrum",
     "study_typology",
     "surrogate_curve",
+    "write_fragility",
 ]

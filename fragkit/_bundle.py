@@ -6,6 +6,7 @@ _PACKAGE = Path(__file__).parent
 _ROOT = _PACKAGE / "_bundled" if (_PACKAGE / "_bundled").is_dir() else _PACKAGE.parent
 
 DATA = _ROOT / "data"
+EXAMPLES = DATA / "examples"
 NOTEBOOKS = _ROOT / "notebooks"
 
 

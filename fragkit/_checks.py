@@ -176,6 +176,12 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
     return InputError(f"unknown {kind} {name!r}; {advice if known else 'there are none'}")
 
 
+def some(names: Iterable[object], most: int = 5) -> str:
+    """The first few of `names`, for a message."""
+    every = [str(name)[:60] for name in names]
+    return ", ".join(every[:most]) + (f" and {len(every) - most} more" if len(every) > most else "")
+
+
 def store(instance: object, **fields: Any) -> None:
     """Set checked fields on a frozen dataclass, and freeze the arrays among them."""
     for name, value in fields.items():

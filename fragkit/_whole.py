@@ -24,3 +24,13 @@ def replacing(folder: Path, stale: Iterable[str] = ()) -> Iterator[Path]:
         written = {file.replace(folder / file.name).name for file in list(Path(name).iterdir())}
         for old in set(stale) - written:
             (folder / old).unlink(missing_ok=True)
+
+
+def write_whole(path: Path, text: str) -> None:
+    if path.is_dir():
+        raise InputError(f"{path} is a folder; give the name of a file")
+    try:
+        with replacing(path.parent) as draft:
+            (draft / path.name).write_text(text, encoding="utf-8", newline="\n")
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None

@@ -42,7 +42,7 @@ def lab(arguments: tuple[str, ...]) -> None:
     sys.exit(open_lab(folder, arguments[named:]))
 
 
-@main.command()
+@main.command(add_help_option=False)
 @click.argument("notebook", default="study")
 @click.option(
     "-p",
@@ -53,30 +53,56 @@ def lab(arguments: tuple[str, ...]) -> None:
     metavar="NAME VALUE",
     help="Set a parameter.",
 )
+@click.option("-f", "--file", type=Path, metavar="FILE", help="Read parameters from YAML or TOML.")
+@click.option("--each", type=Path, metavar="CASES", help="Write a report for each row of a table.")
+@click.option("--pdf", is_flag=True, help="Also print report.pdf, with Chromium, Chrome or Edge.")
 @click.option("-o", "--output", type=Path, metavar="FOLDER", help="Where the report goes.")
-@click.option("--parameters", "listing", is_flag=True, help="List NOTEBOOK's parameters, and stop.")
+@click.option("--help", "listing", is_flag=True, help="Show this, with NOTEBOOK's parameters.")
 def report(
-    notebook: str, pairs: tuple[tuple[str, str], ...], output: Path | None, listing: bool
+    notebook: str,
+    pairs: tuple[tuple[str, str], ...],
+    file: Path | None,
+    each: Path | None,
+    pdf: bool,
+    output: Path | None,
+    listing: bool,
 ) -> None:
-    """Run NOTEBOOK, and write report.html, report.ipynb, results.json and curves.csv.
+    """Run NOTEBOOK, and write report.html, report.ipynb, results.json and the curves.
 
-    NOTEBOOK is "study" unless given, which takes an oscillator through a suite of records to
-    fragility curves and annual risk. It may also be a lesson's number, such as 04, or a path.
+    NOTEBOOK is "study" unless given, which takes a structure through a suite of records to
+    fragility curves and annual risk. "fit" does that from your own table of results. It may also
+    be a lesson's number, such as 04, or a path. A row of CASES overrides -p, and -p overrides FILE.
     """
-    from fragkit.course import reports
-    from fragkit.course.parameters import declared
+    from fragkit.course import batch, reports
+    from fragkit.course.parameter_files import read_parameters
 
+    source = reports.read(reports.locate(notebook))
     if listing:
-        for each in declared(reports.read(reports.locate(notebook))).values():
-            allowed = f" [{each.allowed}]" if each.allowed else ""
-            click.echo(f"{each.name} = {each.default!r}\n    {each.meaning}{allowed}")
-        return
+        return _list_parameters(notebook, source)
     if output is None:
         raise InputError("say where the report goes, with -o FOLDER")
     names = [name for name, _ in pairs]
     if twice := [name for name in names if names.count(name) > 1]:
         raise InputError(f"the parameter {twice[0]} is given twice")
-    summary = reports.report(output, notebook, dict(pairs), progress=sys.stderr.isatty())
-    for warning in summary["warnings"]:
-        click.echo(f"Warning: {warning}", err=True)
-    click.echo(f"Wrote {output / 'report.html'}")
+    given = (reports.beside(file, read_parameters(file), source) if file else {}) | dict(pairs)
+    if each is None:
+        summary = reports.report(output, notebook, given, pdf=pdf, progress=sys.stderr.isatty())
+        for warning in summary["warnings"]:
+            click.echo(f"Warning: {warning}", err=True)
+        return click.echo(f"Wrote {output / 'report.html'}")
+    table = batch.report_each(output, each, notebook, given, pdf=pdf)
+    failed = table[table["error"] != ""]
+    for row in failed.itertuples():
+        click.echo(f"Error in row {row.row} ({row.case}): {row.error}", err=True)
+    click.echo(f"Wrote {output / 'index.html'}")
+    if len(failed):
+        raise InputError(f"{len(failed)} of {table['row'].max()} cases failed")
+
+
+def _list_parameters(name: str, notebook: Any) -> None:
+    from fragkit.course.parameters import declared
+
+    click.echo(f"{click.get_current_context().get_help()}\n\nParameters of {name}:")
+    for each in declared(notebook).values():
+        allowed = f" [{each.allowed}]" if each.allowed else ""
+        click.echo(f"  {each.name} = {each.default!r}\n      {each.meaning}{allowed}")

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from fragkit._bundle import NOTEBOOKS, shipped_notebooks
 from fragkit._whole import replacing
+from fragkit.files.sources import MOST_BYTES
 
 
 def copy_course(folder: Path) -> list[Path]:
@@ -30,6 +31,8 @@ def open_lab(folder: Path, options: Sequence[str]) -> int:
     command += [
         f"--LabApp.default_url=/lab/tree/{shipped_notebooks()[0].name}",
         "--LabApp.news_url=None",
+        # An upload comes as one message, and the usual limit on those is 10 MB.
+        f"--ServerApp.tornado_settings={dict(websocket_max_message_size=MOST_BYTES)}",
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
     ]
     if hasattr(os, "geteuid") and os.geteuid() == 0:  # As in a container, where there is no other.

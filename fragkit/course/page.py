@@ -54,6 +54,10 @@ def page(
     body = "\n".join(filter(None, parts)).replace("</pre>\n<pre>", "")
     heading = re.search(r"<h1.*?>(.*?)</h1>", body, re.DOTALL)
     title = unescape(re.sub("<.*?>", "", heading[1])) if heading else summary["notebook"]
+    return document(title, body)
+
+
+def document(title: str, body: str) -> str:
     return (
         '<!DOCTYPE html>\n<html lang="en">\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'

@@ -11,6 +11,7 @@ is. The comment may end in the range or the choices that are allowed::
 import ast
 import contextlib
 import math
+import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -52,7 +53,11 @@ class Parameter:
         if ends := re.fullmatch(r"([-+.\de]+) to ([-+.\de]+)", self.allowed):
             for number in value if isinstance(value, list) else [value]:
                 checks.number(self.name, number, float(ends[1]), float(ends[2]))
-        elif self.allowed and str(value) not in (choices := self.allowed.split(" | ")):
+        elif (
+            self.allowed
+            and value != self.default
+            and str(value) not in (choices := self.allowed.split(" | "))
+        ):
             raise checks.unknown(self.name, value, choices)
         return value
 
@@ -96,7 +101,9 @@ def _declaration(statement: ast.stmt, lines: list[str]) -> Parameter | None:
 
 def _convert(kind: str, given: Any) -> Any:
     if kind == "str":
-        return str.__str__(given)
+        if not isinstance(given, str | os.PathLike | int) or isinstance(given, bool):
+            raise TypeError(given)
+        return os.fspath(given) if isinstance(given, os.PathLike) else str(given)
     if kind == "bool":
         return _WORDS[str(given).lower()]
     if kind == "list[float]":

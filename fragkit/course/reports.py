@@ -2,6 +2,7 @@
 
 import json
 import os
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -14,12 +15,14 @@ from fragkit._bundle import shipped_notebooks
 from fragkit._whole import replacing
 from fragkit.course.installation import versions
 from fragkit.course.parameters import accept, declared
+from fragkit.course.pdf import find_browser, print_to_pdf
 from fragkit.course.results import CHANNEL, FORMAT
-from fragkit.course.study import Study
-from fragkit.errors import InputError
+from fragkit.course.templates import TEMPLATES, Assessment
+from fragkit.errors import FragkitWarning, InputError
+from fragkit.files import fragility_json
+from fragkit.files.names import as_text
 
-# A template names one of these in its metadata, to have its parameters checked as a set.
-_TEMPLATES = {"study": Study}
+_OPTIONAL = ("curves.csv", "fragility.json", "report.pdf")
 
 
 def report(
@@ -27,33 +30,40 @@ def report(
     notebook: str | os.PathLike[str] = "study",
     parameters: Mapping[str, Any] | None = None,
     *,
+    pdf: bool = False,
     progress: bool = True,
 ) -> dict[str, Any]:
-    """Write report.html, report.ipynb, results.json and curves.csv, and return the results.
+    """Write report.html, report.ipynb, results.json and the curves, and return the results.
 
     If the run fails, an earlier report in `folder` stays as it was.
 
     Parameters
     ----------
     notebook
-        ``"study"``, a lesson's number such as ``"04"``, or the path of any notebook.
+        ``"study"``, ``"fit"``, a lesson's number such as ``"04"``, or the path of any notebook.
     parameters
         Values for the names in the notebook's parameters cell. They are checked before it starts.
+    pdf
+        Whether to print report.pdf too, with the Chromium, Chrome or Edge that is installed.
     """
     path = locate(notebook)
     source = read(path)
     known = declared(source)
     given = accept(known, parameters or {})
     values = {name: parameter.default for name, parameter in known.items()} | given
-    if template := _TEMPLATES.get(source.metadata.get(CHANNEL, {}).get("template")):
-        template.from_names(values)
+    if template := _template(source):
+        with warnings.catch_warnings():  # The notebook will raise them again, into the report.
+            warnings.simplefilter("ignore", FragkitWarning)
+            template.from_names(values)
+    if pdf:
+        find_browser()
     if path.resolve() == Path(folder, "report.ipynb").resolve():
         raise InputError(f"the report would overwrite its own notebook, {path}; use another folder")
     # These load papermill and nbconvert, for which a refusal or a lesson should not wait.
     from fragkit.course.kernel import execute
     from fragkit.course.page import WIDGET_VIEW, page, warnings_in
 
-    with replacing(Path(folder), stale=["curves.csv"]) as draft:
+    with replacing(Path(folder), stale=_OPTIONAL) as draft:
         executed = execute(source, given, progress)
         outputs = [output for cell in executed.cells for output in cell.get("outputs", ())]
         kept = [
@@ -69,12 +79,39 @@ def report(
         text = json.dumps(summary, indent=2, default=str)
         (draft / "results.json").write_text(text + "\n", encoding="utf-8")
         (draft / "report.html").write_text(page(executed, known, summary), encoding="utf-8")
-        if curves := [pd.DataFrame(dict(table)) for cargo in kept for table in cargo["curves"]]:
-            pd.concat(curves).to_csv(draft / "curves.csv", index=False, float_format="%.6g")
+        _write_curves(draft, kept)
+        if pdf:
+            print_to_pdf(draft / "report.html", draft / "report.pdf")
         for output in outputs:  # The widgets died with their kernel; their pictures remain.
             output.get("data", {}).pop(WIDGET_VIEW, None)
         nbformat.write(executed, draft / "report.ipynb")
     return json.loads(text)
+
+
+def _write_curves(folder: Path, kept: list[Any]) -> None:
+    if tables := [pd.DataFrame(dict(table)) for cargo in kept for table in cargo["curves"]]:
+        pd.concat(tables).map(as_text).to_csv(
+            folder / "curves.csv", index=False, float_format="%.6g"
+        )
+        models = {name: model for cargo in kept for name, model in cargo["models"].items()}
+        (folder / "fragility.json").write_text(fragility_json.document(models), encoding="utf-8")
+
+
+def beside(
+    file: Path, values: Mapping[str, Any], notebook: nbformat.NotebookNode
+) -> dict[str, Any]:
+    """`values` from a file, with any path among them taken from that file's folder."""
+    template, moved = _template(notebook), dict(values)
+    for name, words in (template.FILES if template else {}).items():
+        value = values.get(name)
+        if isinstance(value, str) and value not in words and os.path.exists(file.parent / value):
+            moved[name] = str(file.parent / value)
+    return moved
+
+
+def _template(notebook: nbformat.NotebookNode) -> type[Assessment] | None:
+    """The class that checks this notebook's parameters as a set, if it names one."""
+    return TEMPLATES.get(notebook.metadata.get(CHANNEL, {}).get("template"))
 
 
 def locate(notebook: str | os.PathLike[str]) -> Path:

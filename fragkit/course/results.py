@@ -1,5 +1,6 @@
 """Results on their way from a running notebook to results.json and curves.csv."""
 
+import json
 import math
 from collections.abc import Mapping
 from dataclasses import fields
@@ -9,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from fragkit.errors import InputError
+from fragkit.files.fragility_json import to_json
 from fragkit.fragility.curves import Curve
-from fragkit.fragility.model import FragilityModel
+from fragkit.fragility.model import FragilityModel, as_model
 from fragkit.plots.fits import plotting_range
 from fragkit.risk.convolution import Risk
 
@@ -22,7 +24,8 @@ def keep(*, seed: int = 0, band: float = 0.9, **results: Any) -> None:
     """Name the results that a report of this notebook saves. It shows nothing.
 
     Numbers, text, lists, dictionaries, tables, curves, models and risks go into results.json.
-    Curves and models also go into curves.csv, and fitted ones with their `band`, drawn from `seed`.
+    Curves and models also go into fragility.json and curves.csv, where fitted ones have their
+    `band`, drawn from `seed`.
     """
     from IPython.display import display
 
@@ -31,7 +34,9 @@ def keep(*, seed: int = 0, band: float = 0.9, **results: Any) -> None:
         if isinstance(value, FragilityModel):
             curves |= dict(zip(value.states, value, strict=True))
     tables = [_table(name, curve, band, seed) for name, curve in curves.items()]
-    cargo = {"results": _plain(results), "curves": _plain(tables)}
+    models = {n: as_model(v) for n, v in results.items() if isinstance(v, Curve | FragilityModel)}
+    stored = json.loads(to_json(models))["models"]
+    cargo = {"results": _plain(results), "curves": _plain(tables), "models": stored}
     display({"text/plain": ""}, metadata={CHANNEL: cargo}, raw=True)
 
 

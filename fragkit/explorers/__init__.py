@@ -3,6 +3,7 @@
 from fragkit.explorers.base import Explorer
 from fragkit.explorers.combining import ChainExplorer, FamilyExplorer, SystemExplorer
 from fragkit.explorers.convolving import ConvolutionExplorer
+from fragkit.explorers.covering import CoverageExplorer
 from fragkit.explorers.cracking import CrackingExplorer, MasonryExplorer, SurveyExplorer
 from fragkit.explorers.densities import (
     DensityExplorer,
@@ -29,6 +30,7 @@ __all__ = [
     "ChainExplorer",
     "CloudExplorer",
     "ConvolutionExplorer",
+    "CoverageExplorer",
     "CrackingExplorer",
     "DensityExplorer",
     "DriftExplorer",

@@ -6,11 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fragkit.errors import InputError, warn
 from fragkit.files.text import Text
 from fragkit.motions.records import Record
 from fragkit.units import conversion, si_unit, standard_unit
 
 MOST_SAMPLES = 5_000_000
+
+
+class NotAcceleration(InputError):
+    """A file of a known format, which holds some other quantity."""
 
 
 @dataclass(frozen=True)
@@ -21,6 +26,7 @@ class Channel:
     values: ArrayLike
     unit: str | None
     dt: float | None
+    peak: float | None = None  # As the header states it, in the same unit.
 
     def record(self, text: Text, unit: str | None, dt: float | None) -> Record:
         """`unit` and `dt` are the user's. They fill gaps, and must not contradict the file."""
@@ -46,4 +52,9 @@ class Channel:
             )
         if not np.isfinite(acceleration).all():
             raise text.error("a number is too large")
+        found = np.abs(self.values).max()
+        if self.peak and not math.isclose(found, abs(self.peak), rel_tol=0.05, abs_tol=0.001):
+            warn(
+                f"{text.name}: its peak is {found:g} {unit}, but its header says {abs(self.peak):g}"
+            )
         return Record(acceleration, dt, self.name)

@@ -2,7 +2,7 @@
 
 import re
 
-from fragkit.files.channels import Channel
+from fragkit.files.channels import MOST_SAMPLES, Channel, NotAcceleration
 from fragkit.files.text import NUMBER, Text, fixed_width_words, to_number
 
 _STEP = rf"(?P<dt>\d*,\d+|{NUMBER})"
@@ -31,8 +31,10 @@ def read_peer(text: Text, name: str) -> list[Channel]:
         if kind := _KIND.search(line):
             if kind[1].upper() != "ACCELERATION":
                 cause = f"this file holds {kind[1].lower()}, not acceleration; use the AT2 file"
-                raise text.error(cause, index)
+                raise NotAcceleration(str(text.error(cause, index)))
             unit = kind[2]
+    if len(size["count"]) > 9 or int(size["count"]) > MOST_SAMPLES:
+        raise text.error(f"a record may hold {MOST_SAMPLES:,} samples at most", at)
     values, count = _values(text, at + 1, int(size["count"])), int(size["count"])
     if len(values) != count:
         cause = f"NPTS is {count}, but the file holds {len(values)} values"

@@ -7,13 +7,14 @@ import numpy as np
 
 from fragkit._checks import Floats
 from fragkit.files import header
-from fragkit.files.channels import Channel
+from fragkit.files.channels import MOST_SAMPLES, Channel
 from fragkit.files.grid import Grid, read_grid
-from fragkit.files.text import Text
+from fragkit.files.text import Text, count_numbers
 from fragkit.units import conversion, si_unit
 
 
 def read_plain(text: Text, name: str) -> list[Channel]:
+    _require_few(text)
     grid = read_grid(text)
     dt, count = header.stated_size(text, grid.titles)
     if lines := _numeric_header(grid.rows):
@@ -34,6 +35,20 @@ def read_plain(text: Text, name: str) -> list[Channel]:
     if count not in (None, found := np.size(channels[0].values)):
         raise text.error(f"the header counts {count} values, but the file holds {found}")
     return channels
+
+
+def _require_few(text: Text) -> None:
+    """Refuse far too long a record at once, judging its layout by a stretch from its middle."""
+    if sum(map(len, text.lines)) < MOST_SAMPLES:
+        return
+    stretch = text.lines[len(text.lines) // 2 :][:100]
+    samples = count_numbers("\n".join(text.lines))
+    if len(stretch) == 100 and max(map(len, stretch)) < 10_000:
+        rows = read_grid(Text(text.name, stretch)).rows
+        columns = _rises(np.array([row[0] for row in rows])) or len(rows[0]) <= 3
+        samples = len(text.lines) * (1 if columns else len(rows[0]))
+    if samples > 1.02 * MOST_SAMPLES:
+        raise text.error(f"a record may hold {MOST_SAMPLES:,} samples at most")
 
 
 def _numeric_header(rows: list[list[float]]) -> int:

@@ -2,33 +2,43 @@
 
 import os
 import re
+from fnmatch import fnmatch
 from pathlib import Path
 
 from fragkit import _checks as checks
-from fragkit.errors import InputError
-from fragkit.files.channels import Channel
+from fragkit.errors import InputError, warn
+from fragkit.files import csmip, esm, knet, smc
+from fragkit.files.channels import Channel, NotAcceleration
 from fragkit.files.peer import is_peer, read_peer
 from fragkit.files.plain import read_plain
-from fragkit.files.sources import contents
-from fragkit.files.text import Text, decode
+from fragkit.files.sources import as_path, contents, load
+from fragkit.files.text import Text
 from fragkit.motions.records import Suite
 from fragkit.units import si_unit
 
-# Read as plain text, these would give numbers that look right and are not.
-_OTHER_FORMATS = {
-    "an ESM": r"^EVENT_NAME:",
-    "a K-NET or KiK-net": r"^Scale Factor\s+\d+\(gal\)",
-    "a CSMIP": r"^(Unc|C)orrected accelerogram",
-    "a USGS SMC": r"^\d [A-Z ]*(ACCELEROGRAM|VELOCITY|DISPLACEMENT|SPECTRA)\s*$",
+_READERS = {
+    esm.SIGNATURE: esm.read_esm,
+    knet.SIGNATURE: knet.read_knet,
+    csmip.SIGNATURE: csmip.read_csmip,
+    smc.SIGNATURE: smc.read_smc,
 }
+# Read as plain text, this would give numbers that look right and are not.
+_COSMOS = r"\(Format v\d\d\.\d\d with"
+_NOTES = ("*readme*", "licen[cs]e*", "*searchresults.csv", "*.pdf", "*.png", "*.ps", "*.ps.gz")
 
 
 def read_records(
-    path: str | os.PathLike[str], unit: str | None = None, dt: float | None = None
+    path: str | os.PathLike[str],
+    unit: str | None = None,
+    dt: float | None = None,
+    *,
+    pattern: str = "*",
 ) -> Suite:
     """The records in a file, a folder or a zip archive: one for each channel, in m/s².
 
-    PEER AT2 and plain text are told apart by content. A file that cannot be read stops the whole
+    PEER AT2, ESM and ITACA, K-NET and KiK-net, CSMIP V2, USGS SMC and plain text are told apart
+    by content. In a folder or a zip, the notes, velocities, displacements and spectra that come
+    with a download are passed over with a warning. Any other file that cannot be read stops the
     call, so that no record goes missing unnoticed.
 
     Parameters
@@ -36,26 +46,38 @@ def read_records(
     unit, dt
         The unit of acceleration, such as ``"g"``, ``"gal"`` or ``"m/s2"``, and the time step in
         s, for files that do not give them. A value that contradicts a file is refused.
+    pattern
+        Only files whose names match it are read, as in ``"*.AT2"``. Letter case does not count.
     """
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"path must name one file, folder or zip, not {path!r}")
     if unit is not None and si_unit(str(unit)) != "m/s2":
         raise InputError(f"unit must be one of acceleration, as 'g', 'gal' or 'm/s2', not {unit!r}")
     if dt is not None:
         dt = checks.positive("dt", dt)
-    records = []
-    for name, data in contents(Path(path).expanduser()):
-        text = decode(name, data)
-        records += [channel.record(text, unit, dt) for channel in _channels(text)]
+    source, records, passed = as_path(path), [], {}
+    for name, read in contents(source):
+        short = Path(name).name
+        if not fnmatch(short.lower(), pattern.lower()):
+            continue
+        try:
+            if name != str(source) and any(fnmatch(short.lower(), note) for note in _NOTES):
+                raise NotAcceleration(f"{name}: this is a note or a picture")
+            text = load(name, read())
+            records += [channel.record(text, unit, dt) for channel in _channels(text, short)]
+        except NotAcceleration as refusal:
+            passed[short] = str(refusal)
     if not records:
-        raise InputError(f"{path}: there are no files in it")
+        matching = "" if pattern == "*" else f" that match {pattern!r}"
+        raise InputError(next(iter(passed.values()), f"{path}: there are no files in it{matching}"))
+    if passed:
+        warn(f"{path}: passed over {len(passed)} files with no acceleration: {checks.some(passed)}")
     return Suite(records)
 
 
-def _channels(text: Text) -> list[Channel]:
-    head = "\n".join(line[:200] for line in text.lines[:20])
-    for kind, signature in _OTHER_FORMATS.items():
+def _channels(text: Text, name: str) -> list[Channel]:
+    head = "\n".join(line[:200] for line in text.lines[:40])
+    if re.search(_COSMOS, head):
+        raise text.error("this is a COSMOS file, which is not read; download it as CSMIP V2")
+    for signature, reader in _READERS.items():
         if re.search(signature, head, re.MULTILINE | re.IGNORECASE):
-            raise text.error(f"this is {kind} file; fragkit reads PEER AT2 and plain text")
-    reader = read_peer if is_peer(text) else read_plain
-    return reader(text, Path(text.name).name)
+            return reader(text, name)
+    return (read_peer if is_peer(text) else read_plain)(text, name)

@@ -1,51 +1,94 @@
-"""The files behind a path, which may be a file, a folder or a zip archive."""
+"""The files behind a path, which may be a file, a folder or a zip archive, and their text."""
 
+import io
+import os
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path, PurePath, PurePosixPath
 
 from fragkit.errors import InputError
+from fragkit.files.sheets import read_sheet
+from fragkit.files.text import Text, decode
 
 MOST_BYTES = 200_000_000
+_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError, ValueError)
 
 
-def contents(path: Path) -> Iterator[tuple[str, bytes]]:
-    """The name and the bytes of each file, in order of name. Hidden files are passed over."""
+def as_path(path: object) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"path must be the name of a file, not {path!r}")
+    return Path(path).expanduser()
+
+
+def read_text(path: object, sheet: str | None = None) -> Text:
+    """One file, which may be a spreadsheet."""
+    return load(str(as_path(path)), read_bytes(as_path(path)), sheet)
+
+
+def load(name: str, data: bytes, sheet: str | None = None) -> Text:
+    if not data.startswith(_ZIP):
+        if sheet is not None:
+            raise InputError(f"{name}: this is not a spreadsheet; leave out sheet=")
+        return decode(name, data)
+    with _opened(name, io.BytesIO(data)) as archive:
+        if "xl/workbook.xml" not in archive.namelist():
+            raise InputError(f"{name}: this is a zip or a document; unpack it, or save it as CSV")
+    return read_sheet(name, data, sheet)
+
+
+def read_bytes(path: Path, count: int = MOST_BYTES) -> bytes:
     try:
-        if path.is_dir():
-            for member in sorted(path.rglob("*")):
-                if member.is_file() and not _hidden(member.relative_to(path)):
-                    yield from contents(member)
-            return
-        _require_small(str(path), path.stat().st_size)
+        size = path.stat().st_size
+        _require_small(str(path), size)
         with path.open("rb") as file:
-            data = file.read(MOST_BYTES)
+            return file.read(min(size or count, count))  # A pipe has no size.
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
-    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        yield from _unzipped(path)
+
+
+def contents(path: Path) -> Iterator[tuple[str, Callable[[], bytes]]]:
+    """The name of each file, in order, and a way to read it. Hidden files are passed over."""
+    if path.is_dir():
+        for member in sorted(path.rglob("*")):
+            if member.is_file() and not _hidden(member.relative_to(path)):
+                yield from contents(member)
+    elif path.is_file() and read_bytes(path, 4) in _ZIP:
+        with _opened(str(path), path) as archive:
+            if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
+                yield str(path), partial(read_bytes, path)
+                return
+            for entry in sorted(archive.infolist(), key=lambda entry: entry.filename):
+                if not entry.is_dir() and not _hidden(PurePosixPath(entry.filename)):
+                    yield f"{path}/{entry.filename}", partial(_unzipped, archive, entry)
     else:
-        yield str(path), data
+        yield str(path), partial(read_bytes, path)
 
 
-def _unzipped(path: Path) -> Iterator[tuple[str, bytes]]:
+def _opened(name: str, file: Path | io.BytesIO) -> zipfile.ZipFile:
     try:
-        with zipfile.ZipFile(path) as archive:
-            if "[Content_Types].xml" in archive.namelist():
-                raise InputError(f"{path}: this is a spreadsheet or a document; save it as CSV")
-            _require_small(f"{path}, once unzipped", sum(m.file_size for m in archive.infolist()))
-            for member in sorted(archive.infolist(), key=lambda member: member.filename):
-                if not member.is_dir() and not _hidden(PurePosixPath(member.filename)):
-                    with archive.open(member) as file:
-                        yield f"{path}/{member.filename}", file.read(member.file_size)
-    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError) as error:
-        raise InputError(f"{path}: cannot unzip it ({error})") from None
+        archive = zipfile.ZipFile(file)
+    except _ZIP_ERRORS as error:
+        raise InputError(f"{name}: cannot unzip it ({error})") from None
+    _require_small(f"{name}, once unzipped", sum(entry.file_size for entry in archive.infolist()))
+    return archive
+
+
+def _unzipped(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
+    try:
+        with archive.open(entry) as file:
+            return file.read(entry.file_size)
+    except _ZIP_ERRORS as error:
+        raise InputError(f"{archive.filename}: cannot unzip it ({error})") from None
 
 
 def _hidden(path: PurePath) -> bool:
     litter = ("__MACOSX", "Thumbs.db", "desktop.ini")
-    return any(part in litter or (part.startswith(".") and part != "..") for part in path.parts)
+    return any(
+        part in litter or (part.startswith((".", "~$")) and part != "..") for part in path.parts
+    )
 
 
 def _require_small(name: str, size: int) -> None:

@@ -1,9 +1,12 @@
 """One decoder for every text file, however it was saved."""
 
 import codecs
+import json
 import re
 from dataclasses import dataclass
+from typing import Any
 
+import numpy as np
 from charset_normalizer import from_bytes
 
 from fragkit.errors import InputError
@@ -11,6 +14,8 @@ from fragkit.errors import InputError
 NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eEdD][-+]?\d+)?"
 """A number as a Fortran program may write it."""
 
+MOST_LINES, MOST_NUMBERS = 5_100_000, 25_000_000
+_IN_A_NUMBER = np.isin(np.arange(256), list(b"0123456789.+-eE"))
 _NUMBER = re.compile(NUMBER)
 _TOUCHING = re.compile(r"(?<=\d)(?=[-+]\d*\.\d)")
 _MARKS = (
@@ -32,14 +37,32 @@ class Text:
         """An error in this file, at the line with that index if one is given."""
         return InputError(f"{self.name}{'' if index is None else f', line {index + 1}'}: {cause}")
 
+    def json(self) -> Any:
+        try:
+            return json.loads("\n".join(self.lines))
+        except (ValueError, RecursionError) as error:
+            raise self.error(f"this is not valid JSON: {error}") from None
+
 
 def decode(name: str, data: bytes) -> Text:
     """UTF-8, UTF-16 or a Windows code page, with any line ending."""
     text = _characters(data)
     if text is None or "\0" in text:
-        raise InputError(f"{name}: this is not a text file; save it as CSV or plain text")
+        raise InputError(f"{name}: this is not a text file; save it as CSV, xlsx or plain text")
+    # Counting is quick and takes no memory, where splitting such a file would take gigabytes.
+    if max(text.count("\n"), text.count("\r") - 2 * text.count("\n")) > MOST_LINES:
+        raise InputError(f"{name}: a file may hold {MOST_LINES:,} lines at most")
+    if len(text) > 2 * MOST_NUMBERS and count_numbers(text) > MOST_NUMBERS:
+        raise InputError(f"{name}: a file may hold {MOST_NUMBERS:,} numbers at most")
     text = text.rstrip("\x1a\r\n").replace("\ufeff", "").replace("\u2212", "-").replace("\xa0", " ")
     return Text(name, [line.strip(" ") for line in re.split(r"\r{0,2}\n|\r", text)])
+
+
+def count_numbers(text: str) -> int:
+    """About how many numbers a text holds, without parsing them."""
+    pieces = (text[n : n + 2**22].encode("ascii", "replace") for n in range(0, len(text), 2**22))
+    marks = (_IN_A_NUMBER[np.frombuffer(piece, np.uint8)] for piece in pieces)
+    return sum(int(np.count_nonzero(mark[1:] > mark[:-1]) + mark[0]) for mark in marks)
 
 
 def _characters(data: bytes) -> str | None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -27,9 +27,18 @@ class FragilityModel(Sequence[Curve]):
         From the lightest state to the worst, in one measure. They take the unit of the first.
     states
         Their names; by default ``DS1``, ``DS2`` and so on.
+    details
+        What else a file said of the model, which `write_fragility` writes again.
     """
 
-    def __init__(self, curves: Iterable[Curve], states: Sequence[str] | None = None) -> None:
+    def __init__(
+        self,
+        curves: Iterable[Curve],
+        states: Sequence[str] | None = None,
+        *,
+        details: Mapping[str, Any] | None = None,
+    ) -> None:
+        self.details = dict(details or {})
         given = list(curves) if isinstance(curves, Iterable) else []
         if not given or not all(isinstance(curve, Curve) for curve in given):
             raise InputError("a fragility model is made from a list of one or more curves")
@@ -55,7 +64,7 @@ class FragilityModel(Sequence[Curve]):
 
     def to(self, unit: str) -> FragilityModel:
         """The same model, with its intensities in another unit."""
-        return FragilityModel([curve.to(unit) for curve in self], self.states)
+        return FragilityModel([curve.to(unit) for curve in self], self.states, details=self.details)
 
     def state_probabilities(self, im: ArrayLike) -> Floats:
         """The probability of ending in each state, as ``[..., state]`` with no damage first.
@@ -87,6 +96,12 @@ class FragilityModel(Sequence[Curve]):
 
     def _repr_html_(self) -> str:
         return self.table.to_html(float_format="{:.4g}".format)
+
+
+def as_model(curves: Curve | Iterable[Curve]) -> FragilityModel:
+    if isinstance(curves, FragilityModel):
+        return curves
+    return FragilityModel([curves] if isinstance(curves, Curve) else curves)
 
 
 def in_measure(curve: Curve, measure: str | None) -> Curve:

@@ -7,6 +7,7 @@ from fragkit.plots.frames import drifts, energy, frame, hinges, pushover
 from fragkit.plots.hazards import hazard, risk
 from fragkit.plots.limits import limit_surface, limit_surface_3d
 from fragkit.plots.mechanics import hysteresis, record, response, six_steps, spectrum, target
+from fragkit.plots.observed import observations
 from fragkit.plots.style import legend, log_axes, use_style
 from fragkit.plots.systems import budget, family, system, walls
 
@@ -30,6 +31,7 @@ __all__ = [
     "log_axes",
     "masonry",
     "monte_carlo",
+    "observations",
     "pushover",
     "record",
     "reliability",

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from fragkit.analysis.demands import Demands
 from fragkit.fragility.curves import Curve
-from fragkit.fragility.model import FragilityModel
+from fragkit.fragility.model import FragilityModel, as_model
 from fragkit.fragility.regression import fit_demand
 from fragkit.plots.style import (
     BLUE,
@@ -53,9 +53,15 @@ def ida(
 ) -> Axes:
     """Each record's demand as it is scaled up. A line ends where its runs start to collapse."""
     ax = axes(ax)
+    levels, each = np.unique(demands.im), []
     for _, runs in demands.table.sort_values(demands.measure).groupby("record"):
-        ax.plot(runs[demands.measure], runs[demand], color=PALE, lw=0.7)
-    ax.plot(demands[demand].groupby(demands.im).median(), color=BLUE, lw=2, label="median")
+        im, values = runs[demands.measure].to_numpy(), runs[demand].to_numpy()
+        ax.plot(im, values, color=PALE, lw=0.7)
+        # A record that stopped at a collapse still counts above it, or only survivors would.
+        beyond = 1e300 if np.isinf(values[-1]) else np.nan
+        each.append(np.interp(levels, im, np.minimum(values, 1e300), np.nan, beyond))
+    median = np.median(each, axis=0)
+    ax.plot(levels, np.where(median < 1e100, median, np.nan), color=BLUE, lw=2, label="median")
     _finish_demands(ax, demands, demand, limits)
     ax.set(xlim=(0, None), ylim=(0, 2.5 * max(limits) if len(limits) else None))
     return ax
@@ -98,7 +104,9 @@ def fragility(
     the lines.
     """
     ax = axes(ax)
-    model = _as_model(curves, label)
+    model = (
+        FragilityModel([curves], [label or ""]) if isinstance(curves, Curve) else as_model(curves)
+    )
     at = plotting_range(model) if im is None else np.asarray(im, dtype=float)
     if im is None and ax.dataLim.x1 > at[-1]:  # Go on as far as what is drawn already.
         at = np.linspace(0, ax.dataLim.x1, len(at))
@@ -130,9 +138,3 @@ def damage_states(model: FragilityModel, *, ax: Axes | None = None) -> Axes:
 def plotting_range(curves: Sequence[Curve]) -> np.ndarray:
     """Intensities from 0 to where every curve has nearly finished rising."""
     return np.linspace(0, max(curve._reach() for curve in curves), 201)
-
-
-def _as_model(curves: Curve | Sequence[Curve], label: str | None) -> FragilityModel:
-    if isinstance(curves, Curve):
-        return FragilityModel([curves], [label or ""])
-    return curves if isinstance(curves, FragilityModel) else FragilityModel(curves)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from fragkit import _checks as checks
 from fragkit.errors import InputError
 from fragkit.fragility.curves import Curve
-from fragkit.fragility.model import FragilityModel
+from fragkit.fragility.model import as_model
 from fragkit.risk.convolution import Slices
 from fragkit.risk.hazard import Hazard
 
@@ -20,7 +20,7 @@ def damage_rates(model: Sequence[Curve], hazard: Hazard) -> pd.DataFrame:
     ``exceedance_rate`` counts events that reach the state or a worse one, as `convolve` does, and
     ``occurrence_rate`` those that end in it.
     """
-    model = model if isinstance(model, FragilityModel) else FragilityModel(model)
+    model = as_model(model)
     slices = Slices(hazard, model.measure)
     occurrence = slices.rate @ model.state_probabilities(slices.im)[:, 1:]
     exceedance = np.cumsum(occurrence[::-1])[::-1]

@@ -119,9 +119,10 @@ def find_modes(wall: MasonryWall) -> list[WallMode]:
         return (model.strains @ displacement).reshape(3, *model.volume.shape) / cracking
 
     gravity = strain(solve(-G * model.upward))
-    if np.average(tension(gravity, wall.poisson) > 1, weights=model.volume) > 1 / 3:
+    # Compression stretches masonry sideways, and this much of it is about the crushing strength.
+    if np.average(tension(gravity, wall.poisson) > 3, weights=model.volume) > 0.2:
         raise InputError(
-            "over a third of the wall cracks under its own weight; check the units of "
+            "the wall is crushed by its own weight; check the units of "
             "tensile_strength (Pa) and floor_mass (kg/m), and the size of the openings"
         )
     inverse = LinearOperator(model.stiffness.shape, solve, dtype=float)

@@ -22,6 +22,7 @@ WARNINGS = {
     "04_lognormal_fragility": ["extrapolates"],
     "05_risk": ["may be too low"],
     "06_density_evolution": ["extrapolates"],
+    "11_your_own_data": ["count as collapses"],
     "08_multidimensional": ["has no match"],
 }
 

@@ -37,7 +37,7 @@ def own_notebook(folder, parameters, *code):
 
 def test_the_default_report(tmp_path, far_field):
     assert command("-o", tmp_path).exit_code == 0
-    names = {"report.html", "report.ipynb", "results.json", "curves.csv"}
+    names = {"report.html", "report.ipynb", "results.json", "curves.csv", "fragility.json"}
     assert {path.name for path in tmp_path.iterdir()} == names
     summary = json.loads((tmp_path / "results.json").read_text())
     assert (summary["results"]["records"], summary["warnings"]) == (44, [])
@@ -160,7 +160,7 @@ def test_bad_paths(tmp_path):
     assert "cannot be read as a notebook" in command(tmp_path / "file", "-o", tmp_path).output
     assert "cannot write" in command("-o", tmp_path / "file").output
     assert "-o FOLDER" in command().output
-    assert "[stripes | cloud | ida]" in command("--parameters").output
+    assert "[stripes | cloud | ida]" in command("--help").output
 
 
 def test_values_arrive_with_their_types_on_this_interpreter(tmp_path, monkeypatch):

@@ -2,7 +2,6 @@ import contextlib
 import zipfile
 
 import numpy as np
-import pandas as pd
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
@@ -11,7 +10,6 @@ import fragkit as fk
 
 VALUES = np.round(0.3 * np.sin(np.arange(60) / 2.5) * np.cos(np.arange(60) / 11), 5)
 TIMES = np.arange(60) * 0.02
-READABLE = ["AT2", "at2", "acc", "th", "txt", "chopra.csv"]
 
 
 def rows(pattern):
@@ -48,21 +46,6 @@ def assert_clean(suite):
     (record,) = suite
     assert record.dt == pytest.approx(0.02)
     assert record.acceleration == pytest.approx(VALUES * fk.G)
-
-
-def test_the_public_samples(samples):
-    index = pd.read_csv(samples / "index.csv")
-    for row in index[index["file"].str.startswith("records/")].itertuples():
-        if not row.file.endswith(tuple(READABLE)):
-            with pytest.raises(fk.InputError):
-                fk.read_records(samples / row.file, unit="g")
-            continue
-        unit = "g" if "not stated" in row.unit else None
-        dt = float(row.dt) if row.file.endswith(("BM68elc.acc", ".th")) else None
-        (record,) = fk.read_records(samples / row.file, unit, dt)
-        assert (len(record.acceleration), record.dt) == (int(row.samples), float(row.dt)), row.file
-        size = 1 if row.unit == "m/s2" else fk.G
-        assert record.pga == pytest.approx(float(row.peak) * size, rel=1e-4), row.file
 
 
 @pytest.mark.parametrize(
@@ -200,8 +183,13 @@ def test_folders_and_zips(tmp_path):
     for path in ("folder", "all.zip"):
         assert [record.name for record in fk.read_records(tmp_path / path)] == ["a.csv", "b.AT2"]
     (tmp_path / "folder/c.VT2").write_text(at2(kind="VELOCITY"))
-    with pytest.raises(fk.InputError, match="c.VT2"):
+    (tmp_path / "folder/_readME.txt").write_text("Thank you for downloading.")
+    with pytest.warns(fk.FragkitWarning, match="2 files .* _readME.txt, c.VT2"):
+        assert len(fk.read_records(tmp_path / "folder")) == 2
+    (tmp_path / "folder/d.dat").write_text("damaged")
+    with pytest.raises(fk.InputError, match="d.dat"):
         fk.read_records(tmp_path / "folder")
+    assert len(fk.read_records(tmp_path / "folder", pattern="*.at2")) == 1
     with pytest.raises(fk.InputError, match="nowhere"):
         fk.read_records(tmp_path / "nowhere")
 

@@ -5,6 +5,7 @@ from matplotlib.figure import Figure
 
 import fragkit as fk
 from fragkit import plots
+from fragkit._bundle import EXAMPLES
 
 CURVE = fk.fit_ida([0.3, 0.4, 0.5, 0.55, 0.6, 0.7, 0.8, 1.1], measure="PGA [g]")
 HAZARD = fk.cases.example_hazard("high")
@@ -15,6 +16,7 @@ def ax():
     return Figure(layout="constrained").subplots()
 
 
+@pytest.mark.filterwarnings("ignore:.*count as collapses")
 def test_each_figure_is_labeled_and_keeps_its_legend_off_the_data(record):
     pier, suite = fk.cases.viaduct_pier(), fk.cases.scattered_motions(8, seed=0)
     ladder = fk.analyze(pier, suite, levels=[2, 5, 9])
@@ -52,6 +54,7 @@ def test_each_figure_is_labeled_and_keeps_its_legend_off_the_data(record):
         (plots.masonry, study.buildings[0], 0.005),
         (plots.typology, study),
         (plots.shaking, study.infer_pga([5, 3, 2])),
+        (plots.observations, fk.read_results(EXAMPLES / "ida.csv", measure="PGA"), [4]),
         (plots.risk, fk.convolve(CURVE, HAZARD)),
     ):
         ax = Figure(layout="constrained").subplots()
@@ -82,3 +85,19 @@ def test_a_drawn_surface_lies_on_its_equation():
     x, y, z = ax.lines[-1].get_data_3d()
     assert np.nanmax(np.abs(x / 2 + y**2 + (z / 4) ** 3 - 1)) < 2e-3
     assert [len(line.get_data_3d()[0]) for line in ax.lines[:2]] == [1, 1]
+
+
+def test_the_median_of_an_ida_counts_records_that_have_collapsed(ax):
+    rows = [
+        (0, 1, 1),
+        (0, 2, np.inf),
+        (1, 1, 1),
+        (1, 2, 3),
+        (1, 3, 9),
+        (2, 1, 1),
+        (2, 2, 2),
+        (2, 3, 4),
+    ]
+    table = pd.DataFrame(rows, columns=["record", "PGA [g]", "d"])
+    demands = fk.Demands(table.assign(converged=np.isfinite(table["d"])), "PGA [g]")
+    assert plots.ida(demands, "d", ax=ax).lines[-1].get_ydata().tolist() == [1, 3, 9]

@@ -89,7 +89,8 @@ def test_equivalent_strain_in_tension_compression_and_shear():
 @given(st.floats(0.5, 12), st.floats(0.1, 0.6))
 def test_damage_never_heals_and_each_side_keeps_its_own(record, pga, period):
     oscillator = replace(OSCILLATOR, period=period)
-    run = oscillator.respond(record.scaled(pga / record.pga))
+    fine = np.interp(np.arange(0, 4, 0.001), record.time, record.acceleration)
+    run = oscillator.respond(fk.Record(fine * pga / record.pga, 0.001))
     # The force comes from the law, and must balance the motion that the kernel found.
     u, h = run.displacement, run.time[1]
     acceleration = (u[2:] - 2 * u[1:-1] + u[:-2]) / h**2

@@ -4,8 +4,12 @@ import numpy as np
 
 from fragkit.course.answers.registry import Answer, exercise
 from fragkit.fragility.curves import Lognormal
+from fragkit.fragility.model import FragilityModel
 from fragkit.fragility.systems import parallel
 from fragkit.methods.typology_study import TypologyStudy
+from fragkit.motions.records import Suite
+from fragkit.risk.convolution import convolve
+from fragkit.risk.hazard import Hazard
 from fragkit.units import G
 
 # Lesson 09
@@ -69,3 +73,31 @@ def beta_of_a_known_building(study: TypologyStudy) -> Answer:
 def pga_of_an_old_report(study: TypologyStudy) -> Answer:
     slips = {"The undamaged buildings come first.": study.infer_pga([18, 10, 12]).estimate / G}
     return Answer(study.infer_pga([12, 10, 18]).estimate / G, slips, "Quote its interval with it.")
+
+
+# Lesson 11
+
+
+@exercise
+def largest_pga(suite: Suite) -> Answer:
+    return Answer(
+        max(record.pga for record in suite) / G, {}, "Is that what the file's header says?"
+    )
+
+
+@exercise
+def median_from_nrml() -> Answer:
+    slips = {"That is the mean.": 0.6, "0.40 is the deviation in g, not β.": 0.6 * np.exp(-0.08)}
+    return Answer(
+        0.6 / np.sqrt(1 + (0.4 / 0.6) ** 2), slips, "The median is a sixth below the mean."
+    )
+
+
+@exercise
+def chance_in_thirty_years(model: FragilityModel, hazard: Hazard) -> Answer:
+    risk = convolve(model[-1], hazard)
+    slips = {
+        "That is the annual rate.": risk.annual_rate,
+        "That is for 50 years.": risk.probability(50),
+    }
+    return Answer(risk.probability(30), slips, "A report gives this with its interval.")

@@ -1,0 +1,85 @@
+"""fragkit's own format for fragility models. It holds every kind of curve exactly."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+
+from fragkit.errors import InputError
+from fragkit.files.text import Text
+from fragkit.fragility.clamped import ClampedLognormal
+from fragkit.fragility.collapse import CollapseMixture
+from fragkit.fragility.curves import Curve, Lognormal, Tabulated
+from fragkit.fragility.family import CurveFamily
+from fragkit.fragility.model import FragilityModel
+from fragkit.fragility.systems import System
+
+FORMAT, VERSION = "fragkit fragility", 1
+_KINDS: dict[str, Any] = {
+    kind.__name__: kind
+    for kind in (Lognormal, ClampedLognormal, Tabulated, CollapseMixture, CurveFamily, System)
+}
+
+
+def to_json(models: Mapping[str, FragilityModel]) -> str:
+    entries = {
+        name: {"states": model.states, "curves": _plain(model.curves), "details": model.details}
+        for name, model in models.items()
+    }
+    return document(entries)
+
+
+def document(entries: Mapping[str, Any]) -> str:
+    whole = {"format": FORMAT, "format_version": VERSION, "models": entries}
+    return json.dumps(whole, indent=2) + "\n"
+
+
+def from_json(text: Text) -> dict[str, FragilityModel]:
+    document = text.json()
+    if document.get("format") != FORMAT:
+        raise text.error(f'this JSON does not say "format": "{FORMAT}"')
+    if (version := document.get("format_version")) != VERSION:
+        raise text.error(
+            f"its format is version {version!r:.20}, and this fragkit reads {VERSION}; upgrade"
+        )
+    try:
+        return {
+            name: FragilityModel(
+                map(_curve, entry["curves"]), entry["states"], details=entry.get("details")
+            )
+            for name, entry in document["models"].items()
+        }
+    except InputError:
+        raise
+    except (
+        KeyError,
+        TypeError,
+        AttributeError,
+        ValueError,
+        OverflowError,
+        RecursionError,
+    ) as error:
+        raise text.error(f"a model lacks a part, or has a wrong one ({error!r:.120})") from None
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Curve):
+        if (kind := type(value).__name__) not in _KINDS:
+            raise InputError(f"a {kind} cannot be stored; give its points to fk.Tabulated")
+        return {"kind": kind} | {
+            f.name: _plain(getattr(value, f.name)) for f in fields(_KINDS[kind])
+        }
+    if isinstance(value, tuple):
+        return list(map(_plain, value))
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+
+
+def _curve(entry: dict[str, Any]) -> Curve:
+    given = {name: value for name, value in entry.items() if name != "kind"}
+    if "standing" in given:
+        given["standing"] = _curve(given["standing"])
+    if "parts" in given:
+        given["parts"] = list(map(_curve, given["parts"]))
+    return _KINDS[entry["kind"]](**given)

@@ -1,0 +1,32 @@
+"""Make a user's names safe for the file that they go into."""
+
+import re
+from collections.abc import Iterable
+
+from fragkit import _checks as checks
+from fragkit.errors import InputError, warn
+
+
+def renamed(names: Iterable[str], forbidden: str, program: str) -> list[str]:
+    """With an underscore for each run of characters that `program` cannot take, and a warning."""
+    given = list(names)
+    safe = [re.sub(f"(?:{forbidden})+", "_", name.strip())[:75] or "_" for name in given]
+    if len(set(safe)) < len(set(given)):
+        raise InputError(
+            f"{program} could not tell the names {checks.some(given)} apart; rename them"
+        )
+    if changed := [
+        f"{old!r} as {new!r}" for old, new in zip(given, safe, strict=True) if old != new
+    ]:
+        warn(f"{program} does not take every character, so this writes {checks.some(changed)}")
+    return safe
+
+
+def as_text(cell: object) -> object:
+    """A CSV cell that no spreadsheet will take for a formula."""
+    risky = isinstance(cell, str) and cell.lstrip("'").startswith(("=", "+", "-", "@", "\t", "\r"))
+    return f"'{cell}" if risky else cell
+
+
+def from_text(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and as_text(cell) != cell else cell

@@ -1,0 +1,149 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import fragkit as fk
+
+RNG, LEVELS = np.random.default_rng(0), np.arange(1, 9) / 4
+WIDE = pd.DataFrame(
+    np.outer(LEVELS, RNG.lognormal(0, 0.4, 12)).round(4), LEVELS, [f"GM{n}" for n in range(12)]
+)
+WIDE = WIDE.where(WIDE < 2).rename_axis("PGA (g)")
+LONG = WIDE.reset_index().melt("PGA (g)", var_name="Record", value_name="Max drift")
+PAIRS = pd.concat([WIDE[name].rename("drift").reset_index() for name in WIDE], axis=1)
+pytestmark = pytest.mark.filterwarnings("ignore:.*count as collapses")
+
+
+def facts(model):
+    return pytest.approx([number for curve in model for number in (curve.median, curve.beta)])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        LONG.to_csv(index=False),
+        LONG.sample(frac=1, random_state=0).to_csv(index=False, na_rep="inf"),
+        WIDE.to_csv(na_rep="NaN"),
+        WIDE.reindex([0, *LEVELS], fill_value=0).to_csv(sep=";", decimal=","),
+        WIDE.T.rename_axis(index="record", columns=None).to_csv(),
+        PAIRS.to_csv(index=False),
+    ],
+    ids=["long", "shuffled", "a column a record", "from the origin", "a row a record", "pairs"],
+)
+def test_ida_curves_in_any_form(saved, text):
+    data = fk.read_results(saved(text), measure="PGA [g]")
+    known = fk.fit_ida(0.8 * LEVELS[2] / WIDE.iloc[2])
+    (curve,) = data.fit([0.8])
+    assert (data.kind, curve.measure) == ("ida", "PGA [g]")
+    assert (curve.median, curve.beta) == pytest.approx((known.median, known.beta), rel=1e-3)
+    assert data.fit([0.8, np.inf]).states == ("0.8", "collapse")
+
+
+@pytest.mark.parametrize("mark", ["", "NaN", "inf", "flag"])
+def test_a_cloud_keeps_its_collapses(saved, mark):
+    rng = np.random.default_rng(1)
+    im, demand = rng.lognormal(0, 0.6, 60), rng.lognormal(0, 0.4, 60)
+    demand, fell = demand * im, demand * im > 2
+    table = pd.DataFrame({"SA(1) [m/s²]": im, "EDP": np.where(fell, np.nan, demand)})
+    text = (table.assign(EDP=demand, Collapsed=fell) if mark == "flag" else table).to_csv(
+        na_rep=mark
+    )
+    (curve,) = fk.read_results(saved(text), measure="SA(1) [g]").fit([1])
+    assert curve(im / fk.G) == pytest.approx(fk.fit_cloud(im, demand, 1, fell)(im))
+
+
+def test_a_blank_demand_is_not_taken_for_a_collapse_in_silence(saved):
+    with pytest.warns(fk.FragkitWarning, match="1 runs have no demand"):
+        fk.read_results(saved("im,drift\n1,0.1\n2,\n"))
+
+
+COUNTS = pd.DataFrame(
+    {"none": [9, 5, 2], "slight": [1, 3, 4], "severe": [0, 2, 8]},
+    pd.Index([0.1, 0.3, 0.6], name="PGA_g"),
+)
+ROWS = COUNTS.reset_index().melt("PGA_g", var_name="Damage state", value_name="Buildings")
+EACH = ROWS.loc[ROWS.index.repeat(ROWS["Buildings"])].drop(columns="Buildings")
+NUMBERS = EACH["Damage state"].map({"none": 0, "slight": 1, "severe": 2})
+
+
+@pytest.mark.parametrize(
+    ("table", "options"),
+    [
+        (COUNTS.reset_index(), {}),
+        (ROWS, {}),
+        (EACH[::-1], {}),
+        (EACH.assign(**{"Damage state": NUMBERS}), {}),
+        (EACH.assign(**{"Damage state": "D" + NUMBERS.astype(str)}), {}),
+        (
+            EACH.replace({"none": "ok", "slight": "cracked"}).set_axis(["PGA_g", "seen"], axis=1),
+            {"state": "Seen", "states": ["ok", "cracked", "severe"]},
+        ),
+    ],
+)
+def test_a_survey_in_any_form(saved, table, options):
+    model = fk.read_results(saved(table.to_csv(index=False)), **options).fit()
+    assert facts(model) == facts(fk.fit_damage_states(EACH["PGA_g"], NUMBERS)).expected
+    assert model.measure == "PGA [g]"
+
+
+def test_columns_may_be_named_or_counted(saved):
+    known = facts([fk.fit_stripes([1, 2, 3], [1, 5, 8], 10)]).expected
+    assert (
+        facts(
+            fk.read_results(
+                saved("a,b,c\n1,10,1\n2,10,5\n3,10,8\n"), im="A", trials="b", failures="c"
+            ).fit()
+        )
+        == known
+    )
+    assert (
+        facts(fk.read_results(saved("1 10 1\n2 10 5\n3 10 8\n"), im=0, trials=1, failures=2).fit())
+        == known
+    )
+
+
+@pytest.mark.filterwarnings("ignore:the fit extrapolates")
+@pytest.mark.parametrize(
+    ("name", "known"),
+    [
+        ("baker2015_msa", [1.07612, 0.42924]),
+        ("rmtk_counts", [44.83, 0.60423, 69.934, 0.92015]),
+        ("damage_data", [0.23538, 0.66755, 0.43419, 0.66755, 0.93264, 0.66755, 1.34652, 0.66755]),
+    ],
+)
+def test_the_public_tables(samples, name, known):
+    assert facts(
+        fk.read_results(samples / f"fragility/{name}.csv").fit()
+    ).expected == pytest.approx(known, rel=2e-5)
+
+
+def test_the_public_cloud(samples):
+    im, demand = (
+        fk.read_table(samples / f"fragility/vmtk_{name}.csv")[0] for name in ("imls", "edps")
+    )
+    assert facts([fk.fit_cloud(im, demand, 0.005)]).expected == pytest.approx(
+        [2.24622, 0.40314], rel=2e-5
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "words"),
+    [
+        ("a,b\n1,2.0\n", {}, "cannot tell"),
+        ("PGA,SA(1),drift\n1,2,3\n", {}, "which column is the im.*'PGA', 'SA"),
+        ("im,drift\n1,2.0\n", {"demand": "drfit"}, "did you mean 'drift'"),
+        ("im,drift\n1,2.0\n", {"demnad": "drift"}, "did you mean 'demand'"),
+        ("im,drift\n1,2.0\n2,3\n3,oops\n", {}, "line 4: 'oops'"),
+        ("im,drift\n1,2.0\n,3\n", {}, "line 3"),
+        ("im,drift\n1,2.0\n2,-3\n", {}, "line 3: .*negative"),
+        ("im,n,failures\n1,10,0.5\n", {}, "not a share"),
+        ("im,n,failures\n1,10,2\n2,10,11\n", {}, "line 3: .*exceed"),
+        ("im,n,ds1,ds2\n1,10,2,1\n", {}, "failures="),
+        ("im,ds\n1,fine\n2,bad\n", {}, "states="),
+        ("im,ds\n1,slight\n2,severe\n", {}, "states="),
+        ("PGA (g),drift\n1,2.0\n", {"measure": "SA(1) [g]"}, "the file is in PGA"),
+    ],
+)
+def test_what_is_unclear_is_refused(saved, text, options, words):
+    with pytest.raises(fk.InputError, match=words):
+        fk.read_results(saved(text), **options)
