@@ -84,7 +84,7 @@ class Demands:
         """
         threshold = checks.positive("threshold", threshold)
         runs = pd.DataFrame({"im": self.im, "demand": self[demand]})
-        if runs.groupby(self.record).size().min() < 2:
+        if runs.groupby(self.record).size().median() < 2:
             raise InputError("capacities need each record at several levels; give analyze levels=")
         ladders = runs.sort_values("im").groupby(self.record)
         if early := int((ladders["demand"].first() >= threshold).sum()):

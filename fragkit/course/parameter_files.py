@@ -13,6 +13,8 @@ from fragkit.files.cells import read_cells
 from fragkit.files.sources import read_text
 from fragkit.files.text import Text
 
+_REMARKS = r"(?i)(note|remark|comment)s?"
+
 
 def read_parameters(path: Path) -> dict[str, Any]:
     """Names and values. YAML's values stay text, so that only a parameter's type decides them."""
@@ -60,7 +62,8 @@ def read_cases(path: Path, known: Mapping[str, Parameter]) -> list[dict[str, Any
     cells = read_cells(read_text(path), headed=True)
     spelled = {name.lower(): name for name in ("case", *known)}
     names = [spelled.get(heading.lower(), heading) for heading in cells.headings]
-    if twice := [name for name in names if names.count(name) > 1]:
+    names = ["" if re.fullmatch(_REMARKS, name) and name not in known else name for name in names]
+    if twice := [name for name in names if name and names.count(name) > 1]:
         raise cells.text.error(f"the column {twice[0]!r} is given twice")
 
     def value(name: str, cell: str) -> str:

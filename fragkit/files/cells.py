@@ -12,6 +12,7 @@ _COMMENT = re.compile(r"(#(?![a-z/0]+[!?]|n/a)|%|!|//)", re.IGNORECASE)
 _WORD = re.compile(r'"[^"]*"|[(\[][^)\]]*[)\]]|[^\s(\[]+(?:\s?[(\[][^)\]]*[)\]])*|\S+')
 _UNIT = re.compile(r"[(\[].*[)\]]|%|-?|rad|g|gal|years?|1/y\w*|[cm]?m(/s\S*)?|s", re.IGNORECASE)
 _LABEL = re.compile(r"|records?|gms?|motion|id|name|site|case|event", re.IGNORECASE)
+_ONE_COLUMN = "\x1f"  # A delimiter that no text holds.
 Row = tuple[int, list[str]]
 
 
@@ -33,44 +34,27 @@ def read_cells(text: Text, headed: bool = False) -> Cells:
     rows = [row for row in every if not _is_comment(text, row)]
     if not rows:
         raise text.error("there is no table in this file")
-    # The table is as wide as most of its last rows, and its columns are of their kinds.
-    width = Counter(len(cells) for _, cells in rows[-200:][::-1]).most_common(1)[0][0]
-    width = len(rows[-1][1]) if len(rows) == 2 else width
-    tail = [cells for _, cells in rows[-200:] if len(cells) == width]
-    numeric = [n for n in range(width) if _is_numeric([cells[n] for cells in tail])]
+    width, numeric = _shape(rows)
     first = next((n for n, (_, cells) in enumerate(rows) if _is_data(cells, width, numeric)), None)
     if first is None or headed:  # A table of text alone starts with its headings.
         first = next((n + 1 for n, (_, cells) in enumerate(rows) if _fills(cells, width)), 0)
     start = rows[first][0] if first < len(rows) else len(text.lines)
     above = [(index, _uncommented(cells, delimiter)) for index, cells in every if index < start]
-    headings, after = _headings(text, above, width)
-    if (
-        not headings
-        and first < len(rows) - 1
-        and _heads_numbers(rows[first][1], rows[first + 1][1])
-    ):
-        headings, after = rows[first][1], rows[first][0]
-    body = [row for row in rows if row[0] > after and row[1] != headings]
+    headings, last_title = _headings(text, above, width)
+    if not headings and _heads_numbers([cells for _, cells in rows[first : first + 2]]):
+        headings, last_title = rows[first][1], start
+    body = [row for row in rows if row[0] > last_title and row[1] != headings]
+    if not headings:  # Titles go, but a damaged first row stays, to be refused.
+        body = [
+            row
+            for row in body
+            if row[0] >= start or (len(row[1]) == width and _is_damaged_data(row[1]))
+        ]
     while body and _is_remark(body[-1][1], width, numeric):
         body.pop()
-    while (
-        body
-        and not headings
-        and not any(_is_value(cell) for cell in body[0][1][:1])
-        and body[0][0] < start
-    ):
-        body.pop(0)
-    for index, cells in body:
-        if len(cells) < width or any(cells[width:]):
-            cause = (
-                f"{len(cells)} cells, where the table has {width}; write NaN for a missing value"
-            )
-            raise text.error(cause, index)
-    if not body:
-        raise text.error("the table has no rows")
-    kept = [
-        n for n in range(width) if "".join(headings[n : n + 1]) or any(row[n] for _, row in body)
-    ]
+    _require_whole(text, body, width)
+    named = headings or [""] * width
+    kept = [n for n in range(width) if named[n] or any(cells[n] for _, cells in body)]
     return Cells(
         text,
         [" ".join(headings[n].split()) for n in kept if headings],
@@ -80,36 +64,35 @@ def read_cells(text: Text, headed: bool = False) -> Cells:
     )
 
 
+def _shape(rows: list[Row]) -> tuple[int, list[int]]:
+    """The table's width and its columns of numbers, as most of its last rows have them."""
+    last = [cells for _, cells in reversed(rows[-200:])]
+    width = Counter(map(len, last)).most_common(1)[0][0]
+    columns = zip(*(cells for cells in last if len(cells) == width), strict=True)
+    return width, [n for n, column in enumerate(columns) if _is_numeric(column)]
+
+
+def _require_whole(text: Text, body: list[Row], width: int) -> None:
+    if not body:
+        raise text.error("the table has no rows")
+    for index, cells in body:
+        if len(cells) < width or any(cells[width:]):
+            cause = f"{len(cells)} cells, where the table has {width}"
+            raise text.error(f"{cause}; write NaN for a missing value", index)
+
+
 def _delimiter(text: Text) -> str | None:
     """The mark that most of the last lines hold. None stands for spaces."""
     lines = [line for line in text.lines[-400:] if line.strip() and not _COMMENT.match(line)]
     bare = [re.sub(r'"[^"]*"', "q", line) for line in lines]
-    for mark in ";\t,|":
-        holding = [line for line in bare if mark in line]
-        if len(holding) < max(len(bare) / 2, 1):
-            continue
-        counts = Counter(line.count(mark) for line in holding)
-        if (
-            mark == ";"
-            and all("," in line for line in bare)
-            and mark not in bare[0] + bare[-1][-1:]
-        ):
-            continue  # Semicolons within the text of a table of commas.
-        if (
-            mark == "\t"
-            and any(re.search(r"\d +[-+]?\.?\d", line) for line in holding[1:])
-            and len(counts) > 1
-        ):
-            return None
-        if mark != "," or _commas_part_cells(text, bare):
+    # Where the headings too have the rows' commas and no semicolon, semicolons are mere text.
+    even = len({line.count(",") for line in bare}) == 1 and "," in bare[0] and ";" not in bare[0]
+    for mark in "\t,|" if even else ";\t,|":
+        common = 2 * sum(mark in line for line in bare) >= max(len(bare), 1)
+        if common and (mark != "," or _commas_part_cells(text, bare)):
             return mark
-    return (
-        None
-        if len(bare) > 1
-        and len(set(map(len, map(_WORD.findall, bare[-9:])))) <= 2
-        and " " in bare[-1]
-        else "\0"
-    )
+    spaced = 2 * sum(len(line.split()) > 1 for line in bare) > len(bare)
+    return None if spaced else _ONE_COLUMN
 
 
 def _commas_part_cells(text: Text, lines: list[str]) -> bool:
@@ -136,9 +119,7 @@ def _split(text: Text, delimiter: str | None) -> list[Row]:
         ]
     # A stray quotation mark in a comment must not swallow the lines after it.
     feed = (line.replace('"', "") if _COMMENT.match(line) else line + "\n" for line in lines)
-    reader = csv.reader(
-        feed, delimiter=delimiter.replace("\0", "\x1f"), skipinitialspace=True, strict=False
-    )
+    reader = csv.reader(feed, delimiter=delimiter, skipinitialspace=True, strict=False)
     rows, index = [], 0
     try:
         for cells in reader:
@@ -166,7 +147,7 @@ def _is_value(cell: str) -> bool:
     )
 
 
-def _is_numeric(column: list[str]) -> bool:
+def _is_numeric(column: tuple[str, ...]) -> bool:
     given = [cell for cell in column if not MISSING.fullmatch(cell)]
     return 2 * sum(map(_is_value, given)) >= max(len(given), 1)
 
@@ -189,10 +170,11 @@ def _fills(cells: list[str], width: int) -> bool:
 
 def _headings(text: Text, above: list[Row], width: int) -> tuple[list[str], int]:
     """The headings, with any row of units joined to them, and the index of their last line."""
-    full = [(n, cells) for n, cells in above if _fills(cells, width) and "=" not in "".join(cells)]
+    full = [(n, cells) for n, cells in above if _fills(cells, width)]
     full = [(n, [""] * (width - len(cells)) + cells[:width]) for n, cells in full]
-    full = [row for row in full if not _is_value(row[1][0])]  # That would be damaged data.
-    plain = [row for row in full if not _is_comment(text, row)] or full
+    full = [row for row in full if not _is_damaged_data(row[1])]
+    plain = [row for row in full if not _is_comment(text, row)]
+    plain = plain or [row for row in full if "=" not in "".join(row[1])]
     worded = [row for row in plain if not any(map(_is_value, row[1]))]
     if not plain:
         return [], -1
@@ -204,9 +186,17 @@ def _headings(text: Text, above: list[Row], width: int) -> tuple[list[str], int]
     return headings, index
 
 
-def _heads_numbers(cells: list[str], next_cells: list[str]) -> bool:
-    """Whether a first row is headings that are mostly numbers, as in ``record, 0.1, 0.2``."""
-    return bool(_LABEL.fullmatch(cells[0]) and next_cells[0] and all(cells[1:]) and cells[1:])
+def _is_damaged_data(cells: list[str]) -> bool:
+    """Headings may be levels, but only after a first heading in words, and in a wide table."""
+    values = sum(map(_is_value, cells))
+    return values > 0 and (len(cells) < 3 or bool(re.search(r"\d", cells[0])))
+
+
+def _heads_numbers(rows: list[list[str]]) -> bool:
+    """Whether the first of two rows is headings that are numbers, as in ``record, 0.1, 0.2``."""
+    if len(rows) < 2 or len(rows[0]) < 3:
+        return False
+    return bool(_LABEL.fullmatch(rows[0][0]) and all(rows[0][1:]) and rows[1][0])
 
 
 def _is_remark(cells: list[str], width: int, numeric: list[int]) -> bool:

@@ -128,8 +128,8 @@ class _Finder:
                 f"cannot tell what the columns {checks.some(map(repr, table.frame), 12)} hold; "
                 "pass kind=, and name them with im=, demand= and so on"
             )
-        # An IDA takes each record up a ladder of its own, so every record has several rows.
-        return "ida" if records and table.frame[records[0]].value_counts().min() > 2 else "cloud"
+        # An IDA takes each record up a ladder of its own, so a record has several rows.
+        return "ida" if records and table.frame[records[0]].value_counts().median() > 2 else "cloud"
 
     def im(self, zero: bool = False) -> Floats:
         values = self.table.numbers(name := self.one("im"))
@@ -140,6 +140,7 @@ class _Finder:
         frame = pd.DataFrame({"im": self.im(), "trials": self._counts(self.one("trials"))})
         if not (failures := [name for name in self.all("failures") if name != self.used["trials"]]):
             self.one("failures")
+        failures.sort(key=lambda name: -self._counts(name).sum())  # The lightest state first.
         for name in failures:
             frame[f"failures: {name}"] = counts = self._counts(name)
             self.table.require(counts <= frame["trials"], name, "not exceed the trials")
@@ -182,9 +183,8 @@ class _Finder:
                 frame["record"] = table.frame[record]
         frame = frame[frame["im"] > 0]  # An IDA curve is often given from its origin.
         if blank := int(frame["demand"].isna().sum()):
-            warn(
-                f"{os.path.basename(table.cells.text.name)}: {blank} runs have no demand, and count as collapses"
-            )
+            name = os.path.basename(table.cells.text.name)
+            warn(f"{name}: {blank} runs have no demand, and count as collapses")
         return frame.fillna({"demand": np.inf})
 
     def in_measure(self, frame: pd.DataFrame) -> tuple[pd.DataFrame, str | None]:

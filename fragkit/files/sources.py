@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path, PurePath, PurePosixPath
 
-from fragkit.errors import InputError
+from fragkit.errors import InputError, warn
 from fragkit.files.sheets import read_sheet
 from fragkit.files.text import Text, decode
 
@@ -25,7 +25,10 @@ def as_path(path: object) -> Path:
 
 def read_text(path: object, sheet: str | None = None) -> Text:
     """One file, which may be a spreadsheet."""
-    return load(str(as_path(path)), read_bytes(as_path(path)), sheet)
+    text = load(str(as_path(path)), read_bytes(as_path(path)), sheet)
+    if text.doubtful:
+        warn(f"{text.name}: its numbers are safe, but its words may be garbled; save it as UTF-8")
+    return text
 
 
 def load(name: str, data: bytes, sheet: str | None = None) -> Text:

@@ -32,6 +32,7 @@ class Text:
 
     name: str
     lines: list[str]
+    doubtful: bool = False  # Whether its letters may have been taken from the wrong code page.
 
     def error(self, cause: str, index: int | None = None) -> InputError:
         """An error in this file, at the line with that index if one is given."""
@@ -46,7 +47,7 @@ class Text:
 
 def decode(name: str, data: bytes) -> Text:
     """UTF-8, UTF-16 or a Windows code page, with any line ending."""
-    text = _characters(data)
+    text, encoding = _characters(data)
     if text is None or "\0" in text:
         raise InputError(f"{name}: this is not a text file; save it as CSV, xlsx or plain text")
     # Counting is quick and takes no memory, where splitting such a file would take gigabytes.
@@ -55,7 +56,11 @@ def decode(name: str, data: bytes) -> Text:
     if len(text) > 2 * MOST_NUMBERS and count_numbers(text) > MOST_NUMBERS:
         raise InputError(f"{name}: a file may hold {MOST_NUMBERS:,} numbers at most")
     text = text.rstrip("\x1a\r\n").replace("\ufeff", "").replace("\u2212", "-").replace("\xa0", " ")
-    return Text(name, [line.strip(" ") for line in re.split(r"\r{0,2}\n|\r", text)])
+    # Western words have an accent here and there. A run of them is some other alphabet.
+    doubtful = encoding is None or (
+        encoding == "cp1252" and bool(re.search(r"[^\0-\x7f]{3}|Ã", text))
+    )
+    return Text(name, [line.strip(" ") for line in re.split(r"\r{0,2}\n|\r", text)], doubtful)
 
 
 def count_numbers(text: str) -> int:
@@ -65,7 +70,8 @@ def count_numbers(text: str) -> int:
     return sum(int(np.count_nonzero(mark[1:] > mark[:-1]) + mark[0]) for mark in marks)
 
 
-def _characters(data: bytes) -> str | None:
+def _characters(data: bytes) -> tuple[str | None, str | None]:
+    """The text, and its encoding unless that had to be guessed."""
     encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)]
     # Numbers in UTF-16 with no mark show as a zero in every other byte.
     for encoding, high_bytes in (("utf-16-le", data[1:400:2]), ("utf-16-be", data[0:400:2])):
@@ -74,11 +80,11 @@ def _characters(data: bytes) -> str | None:
     # Numbers and units read the same in all Windows code pages, so the usual one goes first.
     for encoding in encodings[:1] or ["utf-8", "cp1252"]:
         try:
-            return data.decode(encoding)
+            return data.decode(encoding), encoding
         except UnicodeDecodeError:
             continue
     guess = from_bytes(data).best()
-    return None if guess is None else str(guess)
+    return None if guess is None else str(guess), None
 
 
 def to_number(word: str) -> float | None:

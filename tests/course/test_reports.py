@@ -140,6 +140,13 @@ def test_a_lesson_is_a_report_too(tmp_path):
         ("structure=coulomb damping=0.1", "coulomb has no damping"),
         ("structure=bilinear period=1", "needs damping and yield_displacement"),
         ("structure=linear period=1 damping=0.05", "needs limits"),
+        ("motions=far_feild", "did you mean 'far_field'"),
+        ("hazard=nowhere.csv", "or give a file that exists"),
+        ("hazard_site=3", "describes a hazard file"),
+        ("unit=g", "describe your own records"),
+        ("structure=steel_frame limits=1,2", "0.01 for 1%"),
+        ("structure=nees_frame demand=cps", "needs limits on its cps"),
+        ("demand=drift", "unknown demand of viaduct_pier"),
         ("__import__('os')=1", "unknown parameter"),
     ],
 )

@@ -92,6 +92,8 @@ def test_a_record_and_a_hazard_may_be_spreadsheets_too(tmp_path):
         ("im,state\n0.1,none\n0.2,slight\n", {"im": [0.1, 0.2], "state": ["none", "slight"]}),
         ("a,b\n0.1,4O\n0.2,5\n0.3,6\n", {"a": [0.1, 0.2, 0.3], "b": ["4O", "5", "6"]}),
         ("a,b\nx,y\nz,w\n", {"a": ["x", "z"], "b": ["y", "w"]}),
+        ("a,b\nx; y,1.5\nz; w,2\n", {"a": ["x; y", "z; w"], "b": [1.5, 2]}),
+        ("about 0.1,4\n0.2,5\n0.3,6\n", {0: ["about 0.1", "0.2", "0.3"], 1: [4, 5, 6]}),
         ("0.1,oops\n0.2,5\n0.3,6\n", {0: [0.1, 0.2, 0.3], 1: ["oops", "5", "6"]}),
     ],
 )
@@ -115,3 +117,8 @@ def test_small_tables(saved, text, columns):
 def test_what_is_ambiguous_is_refused(saved, text, words):
     with pytest.raises(fk.InputError, match=words):
         fk.read_table(saved(text))
+
+
+def test_words_in_an_unknown_code_page_come_with_a_warning(saved):
+    with pytest.warns(fk.FragkitWarning, match="UTF-8"):
+        assert fk.read_table(saved("name,x\nОпора,0.5\n".encode("cp1251")))["x"][0] == 0.5
