@@ -7,7 +7,7 @@ import numpy as np
 from timing import row
 
 import fragkit as fk
-from fragkit.structures.marching import Runs
+from fragkit.structures.oscillators.marching import Runs
 
 SIMULATED = [*fk.boore(7, 9, 6, seed=3), *fk.boore(5, 10, 6, seed=3, dt=0.02)]
 SUITE = fk.Suite([*fk.far_field(), *SIMULATED])

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse.linalg import splu
 
 import fragkit as fk
-from fragkit.structures.wall_mesh import build
+from fragkit.structures.masonry.mesh import build
 
 
 def roof_displacement(wall: fk.MasonryWall, record: fk.Record, parts: int) -> np.ndarray:

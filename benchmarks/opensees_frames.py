@@ -7,7 +7,7 @@ import numpy as np
 import openseespy.opensees as ops
 
 import fragkit as fk
-from fragkit.structures.frame import Frame
+from fragkit.structures.frames.frame import Frame
 
 RIGID = 10  # A hinge spring's stiffness before it yields, over its member's.
 

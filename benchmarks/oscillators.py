@@ -16,7 +16,7 @@ import sdof
 from timing import row, seconds
 
 import fragkit as fk
-from fragkit.structures import bouc_wen
+from fragkit.structures.oscillators import bouc_wen
 
 ONE, TWO = ThreadPoolExecutor(1), ThreadPoolExecutor(2)
 SUITE = fk.Suite(fk.boore(7, 9, 2048, seed=0))

@@ -6,7 +6,7 @@ from fragkit.analysis.demands import Demands
 from fragkit.errors import FragkitWarning, InputError
 from fragkit.files.exchange import read_fragility, write_fragility
 from fragkit.files.hazards import read_hazard
-from fragkit.files.records import read_records
+from fragkit.files.records.reader import read_records
 from fragkit.files.results import read_results
 from fragkit.files.tables import read_table
 from fragkit.fragility.closest import fit_lognormal
@@ -44,21 +44,21 @@ from fragkit.motions.target import TargetSpectrum, select_records
 from fragkit.risk.convolution import convolve
 from fragkit.risk.hazard import Hazard
 from fragkit.risk.loss import damage_rates, expected_annual_loss
-from fragkit.structures.bilinear import Bilinear
-from fragkit.structures.bouc_wen import BoucWen
-from fragkit.structures.coulomb import Coulomb
-from fragkit.structures.hinge_frame import ConcreteSection, HingeFrame
-from fragkit.structures.i_section import ISection
-from fragkit.structures.linear import Linear
-from fragkit.structures.masonry_wall import MasonryWall
-from fragkit.structures.newmark import newmark
-from fragkit.structures.population import Population
-from fragkit.structures.steel import Steel
-from fragkit.structures.steel_frame import SteelFrame
-from fragkit.structures.typology import Typology
-from fragkit.structures.unilateral import Unilateral
-from fragkit.structures.wall_building import WallBuilding
-from fragkit.structures.wall_parts import Foundation, Wall
+from fragkit.structures.frames.hinge_frame import ConcreteSection, HingeFrame
+from fragkit.structures.frames.i_section import ISection
+from fragkit.structures.frames.steel import Steel
+from fragkit.structures.frames.steel_frame import SteelFrame
+from fragkit.structures.masonry.typology import Typology
+from fragkit.structures.masonry.wall import MasonryWall
+from fragkit.structures.oscillators.bilinear import Bilinear
+from fragkit.structures.oscillators.bouc_wen import BoucWen
+from fragkit.structures.oscillators.coulomb import Coulomb
+from fragkit.structures.oscillators.linear import Linear
+from fragkit.structures.oscillators.newmark import newmark
+from fragkit.structures.oscillators.population import Population
+from fragkit.structures.oscillators.unilateral import Unilateral
+from fragkit.structures.walls.building import WallBuilding
+from fragkit.structures.walls.parts import Foundation, Wall
 from fragkit.units import G
 
 __version__ = "0.1.0"

@@ -10,6 +10,11 @@ EXAMPLES = DATA / "examples"
 NOTEBOOKS = _ROOT / "notebooks"
 
 
+def course_notebooks() -> list[Path]:
+    """The lessons in order, then the pages for looking things up."""
+    return sorted(NOTEBOOKS.glob("*.ipynb")) + sorted(NOTEBOOKS.glob("reference/*.ipynb"))
+
+
 def shipped_notebooks() -> list[Path]:
-    """The lessons in order, then the report templates."""
-    return sorted(NOTEBOOKS.glob("*.ipynb")) + sorted(NOTEBOOKS.glob("reports/*.ipynb"))
+    """Those, and the report templates."""
+    return course_notebooks() + sorted(NOTEBOOKS.glob("reports/*.ipynb"))

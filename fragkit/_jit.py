@@ -13,6 +13,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Fused multiply-add is the only liberty taken: full fastmath would assume that no run diverges.
 _OPTIONS: dict[str, Any] = {"fastmath": {"contract"}, "error_model": "numpy", "nogil": True}
+UNCACHED: list[str] = []  # The kernels that found no folder to be kept in.
 
 
 def inlined(function: Function) -> Function:
@@ -34,6 +35,7 @@ def kernel(function: Function) -> Function:
     try:
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # No folder can be written, so compile afresh in each process.
+        UNCACHED.append(function.__name__)
         return cast(Function, numba.njit(**_OPTIONS)(function))
 
 

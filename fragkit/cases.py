@@ -15,18 +15,18 @@ from fragkit.motions.records import Suite
 from fragkit.motions.stochastic import boore
 from fragkit.motions.target import TargetSpectrum, default_target
 from fragkit.risk.hazard import Hazard
-from fragkit.structures.bilinear import Bilinear
-from fragkit.structures.bouc_wen import BoucWen
-from fragkit.structures.coulomb import Coulomb
-from fragkit.structures.hinge_frame import ConcreteSection, HingeFrame
-from fragkit.structures.i_section import ISection
-from fragkit.structures.linear import Linear
-from fragkit.structures.population import Population
-from fragkit.structures.steel import Steel
-from fragkit.structures.steel_frame import SteelFrame
-from fragkit.structures.typology import Typology
-from fragkit.structures.wall_building import WallBuilding
-from fragkit.structures.wall_parts import Foundation, Wall
+from fragkit.structures.frames.hinge_frame import ConcreteSection, HingeFrame
+from fragkit.structures.frames.i_section import ISection
+from fragkit.structures.frames.steel import Steel
+from fragkit.structures.frames.steel_frame import SteelFrame
+from fragkit.structures.masonry.typology import Typology
+from fragkit.structures.oscillators.bilinear import Bilinear
+from fragkit.structures.oscillators.bouc_wen import BoucWen
+from fragkit.structures.oscillators.coulomb import Coulomb
+from fragkit.structures.oscillators.linear import Linear
+from fragkit.structures.oscillators.population import Population
+from fragkit.structures.walls.building import WallBuilding
+from fragkit.structures.walls.parts import Foundation, Wall
 from fragkit.units import G
 
 __all__ = [

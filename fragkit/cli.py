@@ -31,7 +31,8 @@ def lab(arguments: tuple[str, ...]) -> None:
     FOLDER is fragkit-course unless given. A notebook that is already there is left as it is.
     Options such as --no-browser or --port=8890 go on to JupyterLab.
     """
-    from fragkit.course.lab import copy_course, open_lab
+    from fragkit.course.handouts import copy_course
+    from fragkit.course.lab import open_lab
 
     named = bool(arguments) and not arguments[0].startswith("-")
     folder = Path(arguments[0] if named else "fragkit-course")
@@ -97,6 +98,53 @@ def report(
     click.echo(f"Wrote {output / 'index.html'}")
     if len(failed):
         raise InputError(f"{len(failed)} of {table['row'].max()} cases failed")
+
+
+@main.command()
+@click.option("-o", "--output", type=Path, required=True, metavar="FOLDER", help="Where it goes.")
+@click.option("--solutions/--no-solutions", default=True, help="Whether to keep the solutions.")
+def book(output: Path, solutions: bool) -> None:
+    """Run the whole course, and write it as a site that needs no network. It takes minutes."""
+    from fragkit.course.book import write_book
+
+    click.echo(f"Wrote {write_book(output, solutions=solutions)}")
+
+
+@main.command()
+@click.option("-o", "--output", type=Path, required=True, metavar="FOLDER", help="Where they go.")
+@click.option("--solutions/--no-solutions", default=False, help="Whether to keep the solutions.")
+@click.option("--seed", type=click.IntRange(0, 1_000_000), help="The seed of every lesson.")
+@click.option("--students", type=Path, metavar="FILE", help="Names, one to a line.")
+def handout(output: Path, solutions: bool, seed: int | None, students: Path | None) -> None:
+    """Copy the lessons for a class, without their solutions.
+
+    With --students, each name gets a folder and a seed of its own, and seeds.csv lists them.
+    A notebook that is already there is left as it is.
+    """
+    from fragkit.course.handouts import copy_course, copy_for_class
+
+    if students is None:
+        count = len(copy_course(output, solutions, seed))
+        click.echo(f"Copied {count} notebooks to {output}, and kept any already there.")
+    elif seed is not None:
+        raise InputError("--students gives each one a seed; leave out --seed")
+    else:
+        count = copy_for_class(output, students, solutions)
+        click.echo(
+            f"{output} has {count} copies, listed in seeds.csv. Any already there were kept."
+        )
+
+
+@main.command("compile")
+def compile_() -> None:
+    """Compile the numerical kernels now, so that no lesson has to wait. It takes a minute or so."""
+    from fragkit._jit import UNCACHED
+    from fragkit.course.warm_up import compile_kernels
+
+    if UNCACHED:
+        raise InputError("no folder can keep compiled code; set NUMBA_CACHE_DIR to a writable one")
+    compile_kernels(lambda name: click.echo(f"Compiling {name} ..."))
+    click.echo("Done. The code is kept, for this user on this computer.")
 
 
 def _list_parameters(name: str, notebook: Any) -> None:

@@ -17,7 +17,7 @@ from fragkit.course.parameters import accept, declared
 from fragkit.course.pdf import find_browser
 from fragkit.course.reports import beside, locate, read, report
 from fragkit.errors import InputError
-from fragkit.files.names import as_text
+from fragkit.files.names import as_text, folder_name
 
 _COLUMNS = ("limit", "measure", "median", "beta", "annual_rate", "probability")
 _RESERVED = r"con|prn|aux|nul|(com|lpt)\d"  # Windows takes these for devices.
@@ -70,7 +70,7 @@ def report_each(
             line: dict[str, Any] = {
                 "row": number,
                 "case": case,
-                "folder": _folder_name(case, number, taken),
+                "folder": _free_name(case, number, taken),
                 "error": "",
             }
             titled = (
@@ -99,8 +99,8 @@ def report_each(
     return summary
 
 
-def _folder_name(case: str, number: int, taken: set[str]) -> str:
-    name = re.sub(r"[^A-Za-z0-9_]+", "-", case).strip("-")[:60] or str(number)
+def _free_name(case: str, number: int, taken: set[str]) -> str:
+    name = folder_name(case) or str(number)
     while name.lower() in taken or re.fullmatch(_RESERVED, name.lower()):
         name += f"-{number}"
     taken.add(name.lower())

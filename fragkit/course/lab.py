@@ -1,27 +1,13 @@
-"""Copy the course to a learner's folder, and open JupyterLab on it."""
+"""Open JupyterLab on a learner's copy of the course."""
 
 import os
-import shutil
 import subprocess
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from fragkit._bundle import NOTEBOOKS, shipped_notebooks
-from fragkit._whole import replacing
+from fragkit._bundle import course_notebooks
 from fragkit.files.sources import MOST_BYTES
-
-
-def copy_course(folder: Path) -> list[Path]:
-    """Copy each notebook that `folder` lacks, and return those. None is ever overwritten."""
-    copied = []
-    for source in shipped_notebooks():
-        target = folder / source.relative_to(NOTEBOOKS)
-        if not target.exists():
-            with replacing(target.parent) as draft:
-                shutil.copyfile(source, draft / target.name)
-            copied.append(target)
-    return copied
 
 
 def open_lab(folder: Path, options: Sequence[str]) -> int:
@@ -29,8 +15,9 @@ def open_lab(folder: Path, options: Sequence[str]) -> int:
     folder = folder.resolve()
     command = [sys.executable, "-m", "jupyterlab", f"--ServerApp.root_dir={folder}"]
     command += [
-        f"--LabApp.default_url=/lab/tree/{shipped_notebooks()[0].name}",
+        f"--LabApp.default_url=/lab/tree/{course_notebooks()[0].name}",
         "--LabApp.news_url=None",
+        "--LabApp.extension_manager=readonly",  # The usual one asks the network for a catalog.
         # An upload comes as one message, and the usual limit on those is 10 MB.
         f"--ServerApp.tornado_settings={dict(websocket_max_message_size=MOST_BYTES)}",
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",

@@ -40,9 +40,9 @@ def page(
     parts = []
     for cell, tags in tagged:
         if cell.cell_type == "markdown" and not tags & _LEFT_OUT:
-            parts.append(_markdown(cell.source, cell.get("attachments", {})))
+            parts.append(markdown(cell.source, cell.get("attachments", {})))
         elif not tags & _LEFT_OUT:
-            parts += map(_output, cell.get("outputs", ()))
+            parts += map(output_html, cell.get("outputs", ()))
         if inputs_follow in tags:
             parts.append(_inputs(parameters, summary["parameters"]))
     notes = "".join(f"<li>{escape(warning)}</li>" for warning in summary["warnings"])
@@ -57,11 +57,12 @@ def page(
     return document(title, body)
 
 
-def document(title: str, body: str) -> str:
+def document(title: str, body: str, style: str = "") -> str:
     return (
         '<!DOCTYPE html>\n<html lang="en">\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
-        f"<title>{escape(title)}</title>\n<style>{_STYLE}</style>\n<body>\n{body}\n</body>\n</html>\n"
+        f"<title>{escape(title)}</title>\n<style>{_STYLE}{style}</style>\n"
+        f"<body>\n{body}\n</body>\n</html>\n"
     )
 
 
@@ -81,7 +82,7 @@ def _inputs(parameters: Mapping[str, Parameter], values: Mapping[str, Any]) -> s
     return html_table(("input", "value", "meaning"), rows)
 
 
-def _output(output: NotebookNode) -> str:
+def output_html(output: NotebookNode) -> str:
     if output.output_type == "stream":
         if output.name == "stdout":
             return f"<pre>{escape(output.text)}</pre>"
@@ -98,11 +99,11 @@ def _output(output: NotebookNode) -> str:
     if html := data.get("text/html") or data.get("image/svg+xml"):
         return f'<div class="scroll">{html}</div>'
     if source := data.get("text/markdown") or data.get("text/latex"):
-        return _markdown(source, {})
+        return markdown(source, {})
     return f"<pre>{plain}</pre>" if plain else ""
 
 
-def _markdown(source: str, attachments: Mapping[str, Any]) -> str:
+def markdown(source: str, attachments: Mapping[str, Any]) -> str:
     renderer = _Renderer(escape=False, exclude_anchor_links=True, attachments=dict(attachments))
     # A lesson's links to its neighbors lead nowhere from a page that stands alone.
     source = re.sub(r"\[([^\]]*)\]\([\w./]*\.ipynb\)", r"\1", source)

@@ -9,7 +9,7 @@ from fragkit.fragility.family import CurveFamily
 from fragkit.fragility.systems import parallel, series
 from fragkit.motions.records import Record
 from fragkit.plots.style import BLUE, GRAY, PALE, RED, legend, log_axes
-from fragkit.structures.wall_building import WallBuilding
+from fragkit.structures.walls.building import WallBuilding
 
 
 class FamilyExplorer(Explorer):

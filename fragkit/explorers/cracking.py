@@ -12,7 +12,7 @@ from fragkit.methods.typology_study import TypologyStudy
 from fragkit.motions.records import Record
 from fragkit.plots.buildings import DAMAGE_LOOK, corners
 from fragkit.plots.style import BLUE, GRAY, RED, legend, log_axes
-from fragkit.structures.masonry_wall import MasonryWall
+from fragkit.structures.masonry.wall import MasonryWall
 
 
 class MasonryExplorer(Explorer):

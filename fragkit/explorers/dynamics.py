@@ -9,8 +9,8 @@ from fragkit.explorers.base import Explorer, log_slider, slider
 from fragkit.motions.records import Record
 from fragkit.motions.spectra import spectrum
 from fragkit.plots.style import BLUE, PALE, RED, legend, log_axes
-from fragkit.structures.linear import Linear
-from fragkit.structures.newmark import newmark
+from fragkit.structures.oscillators.linear import Linear
+from fragkit.structures.oscillators.newmark import newmark
 
 
 class NewmarkExplorer(Explorer):

@@ -10,8 +10,8 @@ from fragkit.explorers.base import Explorer, fit_symmetric, slider
 from fragkit.motions.records import Record
 from fragkit.plots.frames import SECTIONS, along_members, frame_axes, member_lines
 from fragkit.plots.style import BLUE, GRAY, PALE, RED, legend
-from fragkit.structures.steel import Steel
-from fragkit.structures.steel_frame import SteelFrame
+from fragkit.structures.frames.steel import Steel
+from fragkit.structures.frames.steel_frame import SteelFrame
 
 
 class SteelExplorer(Explorer):

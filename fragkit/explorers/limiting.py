@@ -13,7 +13,7 @@ from fragkit.fragility.surfaces import LimitSurface
 from fragkit.motions.records import Record
 from fragkit.plots.limits import net, outline
 from fragkit.plots.style import BLUE, GRAY, PALE, RED, axes_3d, legend
-from fragkit.structures.hinge_frame import HingeFrame
+from fragkit.structures.frames.hinge_frame import HingeFrame
 from fragkit.units import G
 
 

@@ -13,7 +13,7 @@ from fragkit.motions.intensity import intensity
 from fragkit.motions.records import Suite
 from fragkit.motions.stochastic import boore
 from fragkit.plots.style import BLUE, GRAY, PALE, legend, log_axes, measure_label
-from fragkit.structures.oscillator import Oscillator
+from fragkit.structures.oscillators.oscillator import Oscillator
 
 
 class ScenarioExplorer(Explorer):

@@ -9,11 +9,11 @@ from fragkit import cases
 from fragkit.explorers.base import Explorer, fit_symmetric, log_slider, slider
 from fragkit.motions.records import Record
 from fragkit.plots.style import BLUE, PALE, legend
-from fragkit.structures.bilinear import Bilinear
-from fragkit.structures.bouc_wen import BoucWen
-from fragkit.structures.coulomb import Coulomb
-from fragkit.structures.linear import Linear
-from fragkit.structures.oscillator import Oscillator
+from fragkit.structures.oscillators.bilinear import Bilinear
+from fragkit.structures.oscillators.bouc_wen import BoucWen
+from fragkit.structures.oscillators.coulomb import Coulomb
+from fragkit.structures.oscillators.linear import Linear
+from fragkit.structures.oscillators.oscillator import Oscillator
 from fragkit.structures.response import Response
 
 

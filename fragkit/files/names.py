@@ -30,3 +30,8 @@ def as_text(cell: object) -> object:
 
 def from_text(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and as_text(cell) != cell else cell
+
+
+def folder_name(name: str) -> str:
+    """Letters and digits only, so that it leads nowhere else on any system."""
+    return re.sub(r"\W+", "-", name).strip("-")[:60]

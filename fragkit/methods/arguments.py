@@ -9,7 +9,7 @@ from fragkit import _checks as checks
 from fragkit._checks import Floats
 from fragkit.errors import InputError
 from fragkit.methods.points import Points, representative_points
-from fragkit.structures.population import Population
+from fragkit.structures.oscillators.population import Population
 from fragkit.structures.structure import Structure
 
 

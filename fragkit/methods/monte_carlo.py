@@ -28,7 +28,7 @@ from fragkit.methods.arguments import (
 )
 from fragkit.motions.intensity import IntensityMeasure, parse_intensity
 from fragkit.motions.records import Record, Suite, as_suite
-from fragkit.structures.population import Population
+from fragkit.structures.oscillators.population import Population
 from fragkit.structures.structure import Structure
 
 _RUNS_PER_CHUNK = 256

@@ -27,7 +27,7 @@ from fragkit.methods.points import Points, unit_points
 from fragkit.methods.transport import CELLS, Evolution, Grid, checked_solver
 from fragkit.motions.intensity import IntensityMeasure, parse_intensity
 from fragkit.motions.records import Record, Suite, as_suite
-from fragkit.structures.population import Population
+from fragkit.structures.oscillators.population import Population
 from fragkit.structures.structure import Structure
 
 _MOST_CHUNKS = 10  # Each returns a whole density, so there must not be many.

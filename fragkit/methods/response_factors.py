@@ -13,8 +13,8 @@ from fragkit.fragility.systems import System, parallel, series
 from fragkit.motions.artificial import STRONG, artificial_motions
 from fragkit.motions.random_vibration import HERTZ, compatible_power, expected_peak
 from fragkit.motions.target import TargetSpectrum, default_target
-from fragkit.structures.wall_building import WallBuilding
-from fragkit.structures.wall_laws import backbones, cracking
+from fragkit.structures.walls.building import WallBuilding
+from fragkit.structures.walls.laws import backbones, cracking
 
 _SAMPLES = 20_000  # Of the walls' properties. They cost no run.
 

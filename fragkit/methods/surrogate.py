@@ -24,8 +24,8 @@ from fragkit.methods.arguments import (
 )
 from fragkit.motions.intensity import IntensityMeasure, parse_intensity
 from fragkit.motions.records import Record, Suite, as_suite
-from fragkit.structures.linear import Linear
-from fragkit.structures.population import Population
+from fragkit.structures.oscillators.linear import Linear
+from fragkit.structures.oscillators.population import Population
 from fragkit.structures.structure import Structure
 
 # The linear oscillators, as (period / the structure's, damping). Yielding adds to both.

@@ -19,7 +19,7 @@ from fragkit.fragility.ida import fit_ida
 from fragkit.fragility.model import FragilityModel
 from fragkit.fragility.surveys import Shaking, Town
 from fragkit.motions.records import Packed, Record, as_suite, pack, require_record
-from fragkit.structures.masonry_wall import MasonryWall
+from fragkit.structures.masonry.wall import MasonryWall
 
 _MEASURE = "PGA [m/s2]"
 _LIMITS = (0.15, 0.30)

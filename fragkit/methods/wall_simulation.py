@@ -15,7 +15,7 @@ from fragkit.methods.response_factors import require_building
 from fragkit.motions.artificial import artificial_motions
 from fragkit.motions.records import Suite
 from fragkit.motions.target import TargetSpectrum, default_target
-from fragkit.structures.wall_building import WallBuilding
+from fragkit.structures.walls.building import WallBuilding
 
 _CHUNK = 20
 

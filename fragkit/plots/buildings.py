@@ -10,8 +10,8 @@ from fragkit.fragility.surveys import Shaking
 from fragkit.methods.typology_study import TypologyStudy
 from fragkit.plots.fits import fragility, plotting_range
 from fragkit.plots.style import BLUE, PALE, axes, legend, styled, text
-from fragkit.structures.masonry_wall import MasonryWall
-from fragkit.structures.wall_modes import WallMode
+from fragkit.structures.masonry.modes import WallMode
+from fragkit.structures.masonry.wall import MasonryWall
 
 DAMAGE_LOOK: dict[str, Any] = {"cmap": "YlOrBr", "clim": (0, 1), "edgecolor": "0.6", "lw": 0.15}
 

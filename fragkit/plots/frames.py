@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 
 from fragkit._checks import Floats
 from fragkit.plots.style import DASHES, FILLS, GRAY, RED, axes, legend, styled, text
-from fragkit.structures.fiber_sections import POSITIONS
-from fragkit.structures.frame import Frame
-from fragkit.structures.frame_results import (
+from fragkit.structures.frames.fiber_sections import POSITIONS
+from fragkit.structures.frames.frame import Frame
+from fragkit.structures.frames.results import (
     FrameResponse,
     HingeResponse,
     Pushover,

@@ -9,7 +9,7 @@ from fragkit.fragility.systems import System
 from fragkit.methods.response_factors import ResponseFactors
 from fragkit.plots.fits import fragility, plotting_range
 from fragkit.plots.style import BLUE, COLORS, GRAY, PALE, RED, axes, legend
-from fragkit.structures.wall_building import WallBuilding
+from fragkit.structures.walls.building import WallBuilding
 
 
 def family(curves: CurveFamily, *, ax: Axes | None = None) -> Axes:

@@ -1,6 +1,6 @@
 import os
+import re
 import secrets
-import shutil
 import socket
 import subprocess
 import sys
@@ -9,6 +9,7 @@ import time
 import pytest
 
 from fragkit._bundle import NOTEBOOKS
+from fragkit.course.pdf import find_browser
 
 pytestmark = pytest.mark.browser
 LESSONS = sorted(path.name for path in NOTEBOOKS.glob("*.ipynb"))
@@ -43,13 +44,64 @@ def lab(tmp_path_factory):
 def page():
     from playwright.sync_api import sync_playwright
 
-    found = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=next(found, None))
-        page = browser.new_page(viewport={"width": 1366, "height": 768})
-        page.set_default_timeout(180_000)
+        browser = playwright.chromium.launch(executable_path=find_browser())
+        page, asked = browser.new_page(viewport={"width": 1366, "height": 768}), []
+        page.set_default_timeout(300_000)
+        page.on("request", lambda request: asked.append(request.url))
         yield page
+        if page.evaluate(f"Boolean({PANEL}?.sessionContext)"):
+            page.evaluate(f"{PANEL}.sessionContext.shutdown()")
         browser.close()
+    assert [url for url in asked if url.startswith("http") and "//127.0.0.1:" not in url] == []
+
+
+def show(page, index):
+    page.evaluate(f"{PANEL}.content.scrollToItem({index}, 'start')")
+    return page.locator(f".jp-Cell[data-windowed-list-index='{index}']")
+
+
+def run(page, index, source=None):
+    if source is not None:
+        page.evaluate(
+            f"text => {PANEL}.model.cells.get({index}).sharedModel.setSource(text)", source
+        )
+    page.evaluate(f"{PANEL}.content.deselectAll(); {PANEL}.content.activeCellIndex = {index}")
+    page.evaluate("window.jupyterapp.commands.execute('notebook:run-cell')")
+    return show(page, index)
+
+
+def photograph(page, name):
+    if folder := os.environ.get("FRAGKIT_SCREENSHOTS"):
+        page.screenshot(path=f"{folder}/{name}.png")
+
+
+def do_an_exercise(page, cells, lesson):
+    index = next(n for n, cell in enumerate(cells) if "starter" in cell["metadata"].get("tags", ()))
+    starter, hint = ("".join(cell["source"]) for cell in cells[index : index + 2])
+    solution = re.search(r"```python\n(.*?)\n```", hint, re.DOTALL)[1]
+    for attempt, verdict in ((f"{solution}\nanswer *= 1.37", "Not yet."), (solution, "Right.")):
+        cell = run(page, index, starter.replace("answer = None", attempt))
+        cell.locator(".jp-OutputArea").get_by_text(verdict).wait_for()
+    folded = page.locator(f".jp-Cell[data-windowed-list-index='{index + 1}'] details").last
+    assert not folded.locator("pre").is_visible()
+    folded.locator("summary").click()
+    folded.locator("pre").wait_for()
+    photograph(page, f"{lesson[:2]}-exercise")
+
+
+def upload_a_record(page, cells):
+    index = next(
+        n for n, cell in enumerate(cells) if 'Upload("records")' in "".join(cell["source"])
+    )
+    cell = show(page, index)
+    with page.expect_file_chooser() as chooser:
+        cell.locator("button.widget-upload").click()
+    text = "time (s),acc (g)\n0,0\n0.01,0.5\n0.02,0\n" + "# past Jupyter's usual limit " * 400_000
+    chooser.value.set_files({"name": "mine.csv", "mimeType": "text/csv", "buffer": text.encode()})
+    cell.get_by_text("Received").wait_for()
+    photograph(page, "11-upload")
+    run(page, index + 1).locator(".jp-OutputArea").get_by_text("4.903").wait_for()
 
 
 def test_the_course_opens_on_its_first_lesson(lab, page):
@@ -59,7 +111,7 @@ def test_the_course_opens_on_its_first_lesson(lab, page):
 
 
 @pytest.mark.parametrize("lesson", LESSONS)
-def test_a_lesson_runs_and_its_explorers_redraw(lab, page, lesson):
+def test_a_lesson_runs_and_answers_to_a_learner(lab, page, lesson):
     page.goto(f"{lab[0]}/lab/workspaces/{lesson[:2]}/tree/{lesson}?token={lab[1]}")
     page.wait_for_function(IDLE)
     page.evaluate("window.jupyterapp.commands.execute('notebook:run-all-cells')")
@@ -71,14 +123,15 @@ def test_a_lesson_runs_and_its_explorers_redraw(lab, page, lesson):
     opening = [index for index, cell in enumerate(cells) if "explorers." in "".join(cell["source"])]
     assert opening
     for index in opening:
-        page.evaluate(f"{PANEL}.content.scrollToItem({index}, 'start')")
-        cell = page.locator(f".jp-Cell[data-windowed-list-index='{index}']")
+        cell = show(page, index)
         image = cell.locator("img.widget-image")
         image.wait_for()
         before = image.get_attribute("src")
         for menu in cell.locator("select").all():
             menu.select_option(index=1)
-        cell.locator(".noUi-handle").first.press("ArrowRight")
+        handle = cell.locator(".noUi-handle").first
+        at_end = handle.get_attribute("aria-valuenow") == handle.get_attribute("aria-valuemax")
+        handle.press("ArrowLeft" if at_end else "ArrowRight")
         page.wait_for_function(
             "([image, old]) => image.src !== old", arg=[image.element_handle(), before]
         )
@@ -87,5 +140,7 @@ def test_a_lesson_runs_and_its_explorers_redraw(lab, page, lesson):
             "image => image.decode().then(() => image.naturalWidth / image.naturalHeight)"
         )
         assert box["width"] / box["height"] == pytest.approx(natural, rel=0.02)
-        if folder := os.environ.get("FRAGKIT_SCREENSHOTS"):
-            page.screenshot(path=f"{folder}/{lesson[:2]}-{index}.png")
+        photograph(page, f"{lesson[:2]}-{index}")
+    do_an_exercise(page, cells, lesson)
+    if "Upload" in str(cells):
+        upload_a_record(page, cells)

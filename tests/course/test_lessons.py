@@ -7,6 +7,7 @@ import pytest
 from nbformat.v4 import new_code_cell
 
 from fragkit._bundle import NOTEBOOKS, shipped_notebooks
+from fragkit.course.book import chapter
 from fragkit.course.kernel import execute
 from fragkit.course.page import page, warnings_in
 from fragkit.course.parameters import declared
@@ -100,6 +101,11 @@ def test_a_lesson_runs_and_is_true(name, recorded, request):
     assert html.count("<figure>") >= 4
     assert "$" not in re.sub(r"<svg.*?</svg>", "", html, flags=re.DOTALL)
     assert "answer = " not in html
+    in_book = chapter(executed)
+    assert in_book.count("<figure>") == html.count("<figure>")
+    assert in_book.count("<figcaption>") == str(
+        [cell.source for cell in notebook.cells[:own]]
+    ).count("explorers.")
 
 
 @pytest.mark.parametrize("name", LESSONS)
@@ -122,6 +128,8 @@ def test_a_notebook_is_stored_clean(path):
     notebook = nbformat.read(path, as_version=4)
     nbformat.validate(notebook)
     assert not any(cell.get("outputs") or cell.get("execution_count") for cell in notebook.cells)
+    links = re.findall(r"\]\(([^)]+)\)", re.sub(r"\$.*?\$|`.*?`", "", prose(notebook)))
+    assert [link for link in links if not (path.parent / link).exists()] == []
     for parameter in declared(notebook).values():
         assert parameter.meaning
         assert parameter.accept(parameter.default) == parameter.default

@@ -78,7 +78,7 @@ def test_cases_however_they_are_saved(tmp_path, text):
 def test_a_set_of_fits_names_its_bad_row_and_keeps_text_as_text(tmp_path):
     shutil.copytree(EXAMPLES, tmp_path / "in")
     counts = pd.DataFrame({"SA(1) (g)": [1, 2, 3], "n": 20, f"{NASTY} failures": [2, 9, 17]})
-    counts.to_excel(tmp_path / "in/counts.xlsx")
+    counts.to_csv(tmp_path / "in/counts.csv")
     (tmp_path / "in/shared.yaml").write_text("table: ida.csv\nseed: 3\n")
     cases = [
         {
@@ -89,7 +89,7 @@ def test_a_set_of_fits_names_its_bad_row_and_keeps_text_as_text(tmp_path):
             "hazard_site": "high",
         },
         {"case": "bad", "limits": "4", "hazard": "hazard.csv"},
-        {"case": NASTY, "table": "counts.xlsx"},
+        {"case": NASTY, "table": "counts.csv"},
     ]
     pd.DataFrame(cases).to_csv(tmp_path / "in/cases.csv", index=False)
     out = tmp_path / "deep/out"

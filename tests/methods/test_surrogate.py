@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import fragkit as fk
-from fragkit.structures.bouc_wen import BoucWen
+from fragkit.structures.oscillators.bouc_wen import BoucWen
 
 LEVELS = fk.representative_points(fk.cases.pga_law("bouc_wen"), 30).values
 POOL = fk.Suite(fk.boore(6, 9, 2000, seed=0, dt=0.02))

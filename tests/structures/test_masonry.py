@@ -10,7 +10,7 @@ from scipy.linalg import expm
 from scipy.optimize import brentq
 
 import fragkit as fk
-from fragkit.structures.wall_modes import tension
+from fragkit.structures.masonry.modes import tension
 
 TYPOLOGY = fk.cases.masonry_typology().replace(element_size=1.0)
 WALL = TYPOLOGY.median
@@ -48,7 +48,7 @@ def test_frequency_and_pushover_converge_with_the_mesh():
 
 
 def test_the_mass_is_that_of_the_masonry_and_the_floors():
-    from fragkit.structures.wall_mesh import build
+    from fragkit.structures.masonry.mesh import build
 
     cell = WALL.bay_width * WALL.story_height - WALL.opening_width * WALL.opening_height
     known = (

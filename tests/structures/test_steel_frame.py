@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fragkit as fk
-from fragkit.structures import steel_frame
+from fragkit.structures.frames import steel_frame
 
 FRAME = fk.cases.steel_frame()
 STEEL, STORIES = FRAME.steel, ["drift_1", "drift_2", "drift_3"]

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fragkit as fk
-from fragkit.structures.peak_oriented import _next_force
-from fragkit.structures.wall_laws import backbones
+from fragkit.structures.walls.laws import backbones
+from fragkit.structures.walls.peak_oriented import _next_force
 
 BUILDING = fk.cases.wall_building()
 MOTION = fk.artificial_motions(fk.cases.wall_spectrum(), 1, seed=0, duration=5)[0]

@@ -5,8 +5,8 @@ from scipy.special import ndtr
 
 from fragkit.analysis.demands import Demands
 from fragkit.course.answers.registry import Answer, exercise
-from fragkit.structures.frame_results import HingeResponse, Pushover
-from fragkit.structures.steel_frame import SteelFrame
+from fragkit.structures.frames.results import HingeResponse, Pushover
+from fragkit.structures.frames.steel_frame import SteelFrame
 from fragkit.units import G
 
 # Lesson 07

@@ -12,9 +12,9 @@ from fragkit.motions.records import Record, Suite
 from fragkit.motions.spectra import spectrum
 from fragkit.risk.convolution import convolve
 from fragkit.risk.hazard import Hazard
-from fragkit.structures.bilinear import Bilinear
-from fragkit.structures.coulomb import Coulomb
-from fragkit.structures.linear import Linear
+from fragkit.structures.oscillators.bilinear import Bilinear
+from fragkit.structures.oscillators.coulomb import Coulomb
+from fragkit.structures.oscillators.linear import Linear
 from fragkit.units import G
 
 # Lesson 00

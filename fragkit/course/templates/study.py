@@ -15,16 +15,16 @@ from fragkit.analysis.analyze import analyze
 from fragkit.analysis.demands import Demands
 from fragkit.course.templates.assessment import Assessment
 from fragkit.errors import FragkitWarning, InputError, warn
-from fragkit.files.records import read_records
+from fragkit.files.records.reader import read_records
 from fragkit.fragility.cloud import fit_cloud
 from fragkit.fragility.ida import fit_ida
 from fragkit.fragility.model import FragilityModel
 from fragkit.fragility.outcomes import fit_damage_states
 from fragkit.motions.intensity import intensity, parse_intensity
 from fragkit.motions.records import Suite
-from fragkit.structures.bilinear import Bilinear
-from fragkit.structures.linear import Linear
-from fragkit.structures.oscillator import Oscillator
+from fragkit.structures.oscillators.bilinear import Bilinear
+from fragkit.structures.oscillators.linear import Linear
+from fragkit.structures.oscillators.oscillator import Oscillator
 from fragkit.structures.structure import OneRunAtATime
 
 _OWN: dict[str, Any] = {"linear": Linear, "bilinear": Bilinear}

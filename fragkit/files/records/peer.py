@@ -1,0 +1,67 @@
+"""PEER AT2 files, in the old layout and the new."""
+
+import re
+
+from fragkit.files.records.channels import MOST_SAMPLES, Channel, NotAcceleration
+from fragkit.files.text import NUMBER, Text, fixed_width_words, to_number
+
+_STEP = rf"(?P<dt>\d*,\d+|{NUMBER})"
+_SIZE_LINES = (
+    re.compile(rf"NPTS\s*=\s*(?P<count>\d+)[\s,;]*DT\s*=\s*{_STEP}", re.IGNORECASE),
+    re.compile(rf"^\s*(?P<count>\d+)[\s,]+{_STEP}\s+NPTS\s*,\s*DT", re.IGNORECASE),
+)
+_KIND = re.compile(
+    r"(ACCELERATION|VELOCITY|DISPLACEMENT)\s+TIME\b(?:.*?\bIN\s+(?:UNITS\s+OF\s+)?([^\s.,;]+))?",
+    re.IGNORECASE,
+)
+
+
+def is_peer(text: Text) -> bool:
+    """A plain file may borrow ``NPTS=, DT=``, so that form needs PEER's line on the kind too."""
+    at, size = _size_line(text) or (0, None)
+    return size is not None and ("=" not in size[0] or any(map(_KIND.match, text.lines[:at])))
+
+
+def read_peer(text: Text, name: str) -> list[Channel]:
+    found = _size_line(text)
+    assert found is not None
+    at, size = found
+    unit = None
+    for index, line in enumerate(text.lines[:at]):
+        if kind := _KIND.search(line):
+            if kind[1].upper() != "ACCELERATION":
+                cause = f"this file holds {kind[1].lower()}, not acceleration; use the AT2 file"
+                raise NotAcceleration(str(text.error(cause, index)))
+            unit = kind[2]
+    if len(size["count"]) > 9 or int(size["count"]) > MOST_SAMPLES:
+        raise text.error(f"a record may hold {MOST_SAMPLES:,} samples at most", at)
+    values, count = _values(text, at + 1, int(size["count"])), int(size["count"])
+    if len(values) != count:
+        cause = f"NPTS is {count}, but the file holds {len(values)} values"
+        raise text.error(f"{cause}; if it is whole, correct NPTS", at)
+    return [Channel(name, values, unit, to_number(size["dt"]))]
+
+
+def _size_line(text: Text) -> tuple[int, re.Match[str]] | None:
+    for index, line in enumerate(text.lines[:50]):
+        for pattern in _SIZE_LINES:
+            if match := pattern.search(line[:200]):
+                return index, match
+    return None
+
+
+def _values(text: Text, first: int, count: int) -> list[float]:
+    values: list[float] = []
+    for index in range(first, len(text.lines)):
+        for word in fixed_width_words(text.lines[index]):
+            if (value := to_number(word)) is not None:
+                values.append(value)
+            elif len(values) >= count:  # A remark after the data.
+                if _size_line(Text(text.name, text.lines[index:])):
+                    raise text.error("a second record starts here; give each its own file", index)
+                return values
+            else:
+                cause = f"{word[:40]!r} is not a number, after {len(values)} of {count} values"
+                raise text.error(cause, index)
+    # Some writers fill their last line with zeros.
+    return values[:count] if len(values) < count + 8 and not any(values[count:]) else values

@@ -1,0 +1,67 @@
+"""The USGS's SMC files: 11 lines of text, 48 integers, 50 reals, comments, and data in cm/s²."""
+
+import re
+
+import numpy as np
+
+from fragkit._checks import Floats
+from fragkit.errors import warn
+from fragkit.files.records.blocks import read_block
+from fragkit.files.records.channels import MOST_SAMPLES, Channel, NotAcceleration
+from fragkit.files.text import Text
+
+SIGNATURE = r"^\d [A-Z ]*(ACCELEROGRAM|VELOCITY|DISPLACEMENT|SPECTR\w+|UNKNOWN)[A-Z ]*$"
+_NULL = 1e37  # The format's mark for a missing real is 1.7e38.
+_INTEGERS = re.compile(r"(-?\d+\s+){7}-?\d+")
+
+
+def read_smc(text: Text, name: str) -> list[Channel]:
+    kind = next(line for line in text.lines if re.match(SIGNATURE, line, re.IGNORECASE))
+    if "ACCELEROGRAM" not in kind.upper():
+        raise NotAcceleration(
+            f"{text.name}: this holds {kind[2:].lower()}, not acceleration in time"
+        )
+    first = next((n for n, line in enumerate(text.lines[:60]) if _INTEGERS.fullmatch(line)), None)
+    if first is None:
+        raise text.error("this SMC file lacks its header of integers")
+    integers, index = read_block(text, first, 48)
+    reals, index = read_block(text, index, 50, 15)
+    comments, count, rate = (
+        int(min(max(integers[15], 0), 1e6)),
+        int(min(integers[16], 1e9)),
+        reals[1],
+    )
+    if count < 2:
+        raise text.error("the header gives no count of values", first + 2)
+    while index < len(text.lines) and text.lines[index][:1] in ("|", ""):
+        index, comments = index + 1, comments - bool(text.lines[index])
+    # Comments should start with a bar, but not all do.
+    while (
+        comments > 0
+        and index < len(text.lines)
+        and not re.match(r"-?\d*\.\d+[eE]", text.lines[index])
+    ):
+        index, comments = index + 1, comments - 1
+    values, end = read_block(text, index, count, 14 if integers[46] == 8 else 10)
+    if extra := sum(map(bool, text.lines[end:])):  # Some of the USGS's own files have them.
+        warn(f"{text.name}: left out {extra} lines after the {count} values that its header counts")
+    if np.abs(values).max() > _NULL:
+        raise text.error(
+            f"value {np.argmax(np.abs(values) > _NULL) + 1} is the mark of a missing one"
+        )
+    if 0 < rate < _NULL:
+        return [Channel(name, values, "cm/s2", 1 / rate)]
+    return [_resampled(text, name, np.array(values))]
+
+
+def _resampled(text: Text, name: str, pairs: Floats) -> Channel:
+    """With no sampling rate, the data are pairs of time and value, as traced from film."""
+    time, gaps = pairs[::2], np.diff(pairs[::2])
+    if len(pairs) % 2 or len(gaps) < 2 or gaps.min() < -0.005 or np.median(gaps) <= 0:
+        raise text.error("there is no sampling rate, and the data are not pairs of time and value")
+    dt = next((step for step in (0.005, 0.002) if step <= np.median(gaps)), 0.001)
+    if time[-1] - time[0] > dt * MOST_SAMPLES:
+        raise text.error(f"a record may hold {MOST_SAMPLES:,} samples at most")
+    even = np.arange(time[0], time[-1] + dt / 2, dt)
+    warn(f"{text.name}: its {len(time)} samples are uneven in time, and were resampled at {dt:g} s")
+    return Channel(name, np.interp(even, np.maximum.accumulate(time), pairs[1::2]), "cm/s2", dt)

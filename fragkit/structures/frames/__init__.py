@@ -1,0 +1,1 @@
+"""Planar frames of steel fibers or of plastic hinges, over one skeleton."""

@@ -1,0 +1,88 @@
+"""Add up the fibers of many sections at once.
+
+Sections go side by side in blocks, so that the loop over a block turns into vector instructions.
+The last axis of each array holds rows of `LANES` numbers, end to end. With offsets that are
+constants, the compiler can see that the rows never overlap.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy import float32
+
+from fragkit._checks import Floats
+from fragkit._jit import inlined, use_widest_vectors
+from fragkit.structures.frames.steel import NEW, Law, strain_to
+
+LANES = 32
+_MEMORY = len(NEW) * LANES  # The accepted memory comes first, and then the one on trial.
+_HEIGHT, _STRENGTH, _CELL = range(2 * _MEMORY, 2 * _MEMORY + 3 * LANES, LANES)
+AXIAL, CURVATURE, FORCE, MOMENT, K00, K01, K11, _TOTALS = range(0, 8 * LANES, LANES)
+_SOFTEST = float32(1e-4)  # Of E, so that steel with no hardening is not singular.
+
+
+class Fibers(NamedTuple):
+    """Deformations and stiffnesses here are per yield strain."""
+
+    law: Law
+    cells: Floats  # [block, fiber]: its two memories, its height, and its area times fy.
+    totals: Floats  # [block]: a section's deformation goes in, and its force and stiffness out.
+
+
+def new_fibers(law: Law, sections: int, each: int) -> Fibers:
+    blocks = -(-sections // LANES)
+    cells = np.zeros((blocks, each, _CELL), float32)
+    cells[..., :_MEMORY] = np.repeat(NEW, LANES)
+    return Fibers(law, cells, np.zeros((blocks, _TOTALS), float32))
+
+
+@inlined
+def place(f: Fibers, slot: int, k: int, y: float, strength: float, now: float, turn: float) -> None:
+    """Put in a fiber that is on its elastic line, with its strains now and at its last turn."""
+    block, i = divmod(slot, LANES)
+    f.cells[block, k, _HEIGHT + i], f.cells[block, k, _STRENGTH + i] = y, strength
+    for row, value in enumerate((now, now, turn, turn)):
+        f.cells[block, k, row * LANES + i] = value
+
+
+@inlined
+def add_up(f: Fibers, sections: int) -> None:
+    """Try the deformations in `totals`. Plane sections stay plane."""
+    use_widest_vectors()
+    for block in range((sections + LANES - 1) // LANES):
+        total = f.totals[block]
+        total[FORCE:] = 0
+        for k in range(f.cells.shape[1]):
+            cell = f.cells[block, k]
+            for i in range(LANES):
+                y, strength = cell[_HEIGHT + i], cell[_STRENGTH + i]
+                strain = total[AXIAL + i] - y * total[CURVATURE + i]
+                memory, tangent = strain_to(strain, _accepted(cell, i), f.law)
+                _put_on_trial(cell, _MEMORY + i, memory)
+                force, stiffness = strength * memory[1], strength * max(tangent, _SOFTEST)
+                total[FORCE + i] += force
+                total[MOMENT + i] -= force * y
+                total[K00 + i] += stiffness
+                total[K01 + i] -= stiffness * y
+                total[K11 + i] += stiffness * y * y
+
+
+@inlined
+def _accepted(cell: Floats, i: int) -> tuple[Any, ...]:
+    first = cell[i], cell[LANES + i], cell[2 * LANES + i]
+    return (*first, cell[3 * LANES + i], cell[4 * LANES + i], cell[5 * LANES + i])
+
+
+@inlined
+def _put_on_trial(cell: Floats, i: int, memory: Any) -> None:
+    cell[i], cell[LANES + i], cell[2 * LANES + i] = memory[:3]
+    cell[3 * LANES + i], cell[4 * LANES + i], cell[5 * LANES + i] = memory[3:]
+
+
+@inlined
+def accept_fibers(f: Fibers, sections: int) -> None:
+    use_widest_vectors()
+    for block in range((sections + LANES - 1) // LANES):
+        for k in range(f.cells.shape[1]):
+            for i in range(_MEMORY):
+                f.cells[block, k, i] = f.cells[block, k, _MEMORY + i]

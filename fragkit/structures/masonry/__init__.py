@@ -1,0 +1,1 @@
+"""Masonry walls, from finite elements to an oscillator for each mode."""

@@ -1,0 +1,81 @@
+"""A class of masonry buildings, given by the laws of their sizes and materials."""
+
+from __future__ import annotations
+
+import numbers
+from dataclasses import MISSING, fields
+from typing import Any
+
+import numpy as np
+
+from fragkit import _checks as checks
+from fragkit._checks import Floats
+from fragkit._display import Summarized
+from fragkit.errors import InputError
+from fragkit.structures.masonry.wall import MasonryWall
+
+_METHODS = ("latin", "sobol", "random")
+
+
+class Typology(Summarized):
+    """The parameters of a `MasonryWall`, each a number or a frozen scipy.stats law, in SI.
+
+    The laws are independent. Those of `stories` and `bays` must give whole numbers.
+    """
+
+    def __init__(self, **parameters: Any) -> None:
+        known = {part.name: part.default for part in fields(MasonryWall)}
+        for name in parameters.keys() - known.keys():
+            raise checks.unknown("parameter of a MasonryWall", name, known)
+        if missing := [n for n, usual in known.items() if usual is MISSING and n not in parameters]:
+            raise InputError(f"the typology lacks {', '.join(missing)}")
+        self.fixed: dict[str, Any] = {
+            n: v for n, v in parameters.items() if isinstance(v, numbers.Real)
+        }
+        self.laws = {n: checks.law(n, v) for n, v in parameters.items() if n not in self.fixed}
+        self.median  # noqa: B018  An impossible typology is refused here, not later.
+
+    @property
+    def median(self) -> MasonryWall:
+        """The building in which every parameter is at its median."""
+        return self._at(np.full((1, len(self.laws)), 0.5))[0]
+
+    def replace(self, **parameters: Any) -> Typology:
+        """The same typology, with other laws or numbers for these parameters."""
+        return Typology(**self.fixed | self.laws | parameters)
+
+    def sample(self, count: int, *, seed: int, method: str = "latin") -> list[MasonryWall]:
+        """`count` buildings, by Latin hypercube (``"latin"``), ``"sobol"`` points or ``"random"``.
+
+        The first two cover the laws evenly, which suits a study. The last suits a mock town.
+        """
+        from scipy.stats import qmc  # Slow to load, so only when it is needed.
+
+        count, rng, size = checks.whole("count", count, 1), checks.generator(seed), len(self.laws)
+        if method not in _METHODS:
+            raise checks.unknown("method", method, _METHODS)
+        if method == "random" or not size:
+            return self._at(rng.random((count, size)))
+        if method == "latin":
+            return self._at(qmc.LatinHypercube(size, seed=rng).random(count))
+        return self._at(
+            qmc.Sobol(size, bits=50, seed=rng).random_base2((count - 1).bit_length())[:count]
+        )
+
+    def _at(self, quantiles: Floats) -> list[MasonryWall]:
+        columns = {
+            name: law.ppf(quantiles[:, n]) for n, (name, law) in enumerate(self.laws.items())
+        }
+        walls = []
+        for row in range(len(quantiles)):
+            drawn: dict[str, Any] = {name: float(column[row]) for name, column in columns.items()}
+            drawn |= {n: int(drawn[n]) for n in ("stories", "bays") if drawn.get(n, 0.5) % 1 == 0}
+            try:
+                walls.append(MasonryWall(**self.fixed | drawn))
+            except InputError as error:
+                raise InputError(f"the typology gave an impossible building: {error}") from None
+        return walls
+
+    def _summary(self) -> dict[str, object]:
+        spans = {f"{n}, 5% to 95%": law.ppf([0.05, 0.95]) for n, law in self.laws.items()}
+        return {name: "{:.3g} to {:.3g}".format(*ends) for name, ends in spans.items()} | self.fixed

@@ -1,0 +1,1 @@
+"""One mass on one spring: a file for each law, over two shared time loops."""

@@ -1,0 +1,84 @@
+"""The oscillator with dry friction."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from fragkit import _checks as checks
+from fragkit._checks import Floats
+from fragkit._jit import inlined, kernel
+from fragkit.motions.linear_step import exact_step
+from fragkit.structures.oscillators.marching import Memory, Runs, State, march_history, march_peaks
+from fragkit.structures.oscillators.oscillator import Oscillator
+from fragkit.units import G
+
+
+@inlined
+def _step(u: float, v: float, z: Memory, a0: float, a1: float, c: Any) -> State:
+    """An exact frictionless step, corrected by the mean friction over the step."""
+    limit, u_per_force, v_per_force, force_per_v = c[8], c[9], c[10], c[11]
+    u_free, v_free = exact_step(u, v, a0, a1, c)
+    sliding = limit if v > 0 else -limit
+    v_sliding = v_free - v_per_force * sliding
+    # The share of the step before the mass stops. After that, friction may take any value
+    # within its limit, and takes the one that comes nearest to holding the mass still.
+    share = 1.0 if v * v_sliding > 0 else abs(v) / (abs(v - v_sliding) + 1e-300)
+    holding, slack = v_free * force_per_v, (1 - share) * limit
+    friction = min(max(holding, share * sliding - slack), share * sliding + slack)
+    v_next = v_per_force * (holding - friction)
+    stuck = (v == 0) & (v_next == 0)
+    return u if stuck else u_free - u_per_force * friction, v_next, z
+
+
+@dataclass(frozen=True)
+class Coulomb(Oscillator):
+    """An oscillator with dry friction: u'' + mu g sign(u') + omega² u = -a_g(t).
+
+    This is Eq. 21 of Dang, Le and Ray, with a rule at rest added: the mass sticks for as long as
+    the net force on it is within mu g. Its demand is ``"displacement"``, the peak in m.
+
+    Parameters
+    ----------
+    period
+        Natural period, s.
+    friction
+        Coefficient of friction mu.
+    """
+
+    period: float
+    friction: float
+    damping: float = field(default=0.0, init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        checks.positive("period", self.period)
+        checks.number("friction", self.friction, 0)
+
+    def _step_constants(self, step: Floats) -> tuple[Floats | float, ...]:
+        weights = self._linear_weights(step)
+        u_per_force, v_per_force = -(weights[2] + weights[3]), -(weights[6] + weights[7])
+        return *weights, self.friction * G, u_per_force, v_per_force, 1 / v_per_force
+
+    def _force(self, u: Floats, v: Floats, z: Floats, ground: Floats) -> Floats:
+        spring, limit = self.omega**2 * u, self.friction * G
+        return spring + np.where(
+            v == 0, np.clip(-ground - spring, -limit, limit), limit * np.sign(v)
+        )
+
+    def _first_step(self) -> Floats | float:
+        return super()._first_step() / 3
+
+    def _longest_step(self, peaks: Floats, pga: Floats | float) -> Floats:
+        # Every stop and start adds a little error. A third of the linear step keeps it under 1%.
+        slides = pga > self.friction * G
+        return np.where(slides, super()._longest_step(peaks, pga) / 3, np.inf)
+
+    @staticmethod
+    @kernel
+    def _history(ground: Floats, constants: Floats) -> Floats:
+        return march_history(_step, ground, constants)
+
+    @staticmethod
+    @kernel
+    def _peaks(runs: Runs) -> Floats:
+        return march_peaks(_step, runs)

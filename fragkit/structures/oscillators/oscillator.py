@@ -1,0 +1,175 @@
+"""What all oscillators share: one run in full, and the peaks of many."""
+
+from abc import abstractmethod
+from copy import copy
+from typing import Self
+
+import numpy as np
+
+from fragkit._checks import Floats, Integers
+from fragkit.errors import warn
+from fragkit.motions.linear_step import exact_coefficients
+from fragkit.motions.records import Packed, Record, require_record
+from fragkit.motions.substeps import first_step, refine, step_for_peak
+from fragkit.structures.oscillators.marching import CONSTANTS, Runs
+from fragkit.structures.response import Path, Response
+from fragkit.structures.structure import Structure
+
+
+class Oscillator(Structure):
+    """A unit mass that obeys u'' + 2 zeta omega u' + f(u) = -a_g(t), from rest.
+
+    A subclass gives the law f: its constants, and the two kernels built on its step.
+    """
+
+    damping: float
+
+    @property
+    def omega(self) -> float:
+        """The natural circular frequency, rad/s."""
+        return 2 * np.pi / self.period
+
+    def respond(self, record: Record) -> Response:
+        """The history of the response to `record`, over the record's duration.
+
+        The record's step is subdivided until the peak displacement is within 1% of converged.
+        """
+        require_record(record)
+        passes = []
+
+        def run(_: Integers, counts: Integers) -> Floats:
+            samples, substeps = np.arange(len(record.acceleration)), counts[0]
+            steps = np.arange(samples[-1] * substeps + 1) / substeps
+            ground = np.interp(steps, samples, record.acceleration)
+            states = self._history(ground, self._constants(np.array([record.dt / substeps]))[0])
+            passes.append((steps * record.dt, ground, states))
+            peaks = np.abs(states[:2]).max(axis=1, keepdims=True)
+            return self._longest_step(np.where(np.isnan(peaks), np.inf, peaks), record.pga)
+
+        refine(run, np.array([record.dt]), self._first_step())
+        return self._response(*passes[-1])
+
+    def _demands(self, records: Packed, scales: Floats) -> dict[str, Floats]:
+        peaks = self._batch(records, scales, None)
+        return {name: peaks / unit for name, unit in self._demand_units(scales).items()}
+
+    def _paths(
+        self, records: Packed, scales: Floats, demand: str
+    ) -> tuple[dict[str, Floats], list[Path]]:
+        traces: dict[int, Path] = {}
+        peaks, units = self._batch(records, scales, traces), self._demand_units(scales)
+        paths = [
+            Path(traces[run].step, traces[run].x / units[demand][run]) for run in range(len(peaks))
+        ]
+        for run in np.flatnonzero(np.isinf(peaks)):  # A lost run exceeds every limit.
+            paths[run].x[-1] = np.inf
+        return {name: peaks / unit for name, unit in units.items()}, paths
+
+    def _passages(
+        self, records: Packed, scales: Floats, demand: str, thresholds: Floats
+    ) -> tuple[dict[str, Floats], Floats]:
+        # Most runs survive. Only those that fail are run again for their histories.
+        demands, times = (
+            self._demands(records, scales),
+            np.full((len(thresholds), scales.size), np.inf),
+        )
+        if len(failing := np.flatnonzero(demands[demand] >= thresholds.min())):
+            rows, again = failing // scales.shape[1], scales.reshape(-1, 1)[failing]
+            paths = self._rows(rows)._paths(records.take(rows), again, demand)[1]
+            times[:, failing] = np.column_stack([path.first_passage(thresholds) for path in paths])
+        return demands, times
+
+    def _demand_names(self) -> list[str]:
+        return list(self._demand_lengths())
+
+    def _demand_units(self, scales: Floats) -> dict[str, Floats]:
+        """For each demand, the displacement that makes it 1 in each run."""
+        lengths = self._demand_lengths().items()
+        return {
+            name: np.broadcast_to(np.c_[length], scales.shape).ravel() for name, length in lengths
+        }
+
+    def _demand_lengths(self) -> dict[str, float]:
+        return {"displacement": 1.0}
+
+    def _batch(self, records: Packed, scales: Floats, traces: dict[int, Path] | None) -> Floats:
+        """The peak displacement of each run. If `traces` is given, each history goes into it."""
+        source = np.repeat(np.arange(len(scales)), scales.shape[1])
+        scale, start, length = scales.ravel(), records.start[source], records.length[source]
+        dt, pga, by_run = records.dt[source], records.pga[source] * scale, self._rows(source)
+        peaks = np.empty((2, len(scale)))
+
+        def run(group: Integers, counts: Integers) -> Floats:
+            for substeps in np.unique(counts).tolist():
+                alike = group[counts == substeps]
+                alike = alike[np.argsort(length[alike], kind="stable")]
+                motions = records.samples, start[alike], length[alike], scale[alike]
+                step, ends = dt[alike] / substeps, (length[alike] - 1) * substeps + 1
+                trace = np.zeros((len(alike), 0 if traces is None else ends[-1]))
+                constants = by_run._rows(alike)._constants(step)
+                peaks[:, alike] = self._peaks(Runs(*motions, constants, substeps, trace))
+                if traces is not None:
+                    traces.update(
+                        (n, Path(step[i], trace[i, : ends[i]])) for i, n in enumerate(alike)
+                    )
+            return by_run._rows(group)._longest_step(peaks[:, group], pga[group])
+
+        refine(run, dt, by_run._first_step())
+        return np.where(peaks[0] < by_run._collapse_displacement(), peaks[0], np.inf)
+
+    def _varied(self, columns: dict[str, Floats]) -> Self:
+        """A copy that stands for many oscillators: these parameters have a value a record."""
+        varied = copy(self)
+        vars(varied).update(columns)
+        return varied
+
+    def _rows(self, rows: Integers | slice) -> Self:
+        """Some of the oscillators that a varied one stands for."""
+        return self._varied({name: v[rows] for name, v in vars(self).items() if np.ndim(v)})
+
+    def _response(self, time: Floats, ground: Floats, states: Floats) -> Response:
+        u, v, z = states
+        with np.errstate(all="ignore"):
+            force = self._force(u, v, z, ground)
+            absolute = -force - 2 * self.damping * self.omega * v
+        lost = ~(np.abs(u) < self._collapse_displacement())
+        if lost.any():
+            warn(f"the run diverged or collapsed at {time[np.argmax(lost)]:.3g} s")
+        return Response(time, u, v, absolute, force, ground, converged=not lost.any())
+
+    def _linear_weights(self, step: Floats) -> Floats:
+        """The weights of `exact_step` for the elastic oscillator, a column for each run."""
+        ones = np.ones(len(step))
+        return exact_coefficients(self.omega * ones, self.damping * ones, step).T
+
+    def _constants(self, step: Floats) -> Floats:
+        table = np.zeros((len(step), CONSTANTS))
+        for column, values in enumerate(self._step_constants(step)):
+            table[:, column] = values
+        return table
+
+    def _first_step(self) -> Floats | float:
+        return first_step(self.omega)
+
+    def _longest_step(self, peaks: Floats, pga: Floats | float) -> Floats:
+        """The longest step, s, that suits runs with these peaks of displacement and velocity."""
+        return step_for_peak(self.omega, peaks[0], pga)
+
+    def _collapse_displacement(self) -> Floats | float:
+        return np.inf
+
+    @abstractmethod
+    def _step_constants(self, step: Floats) -> tuple[Floats | float, ...]:
+        """The tuple `c` that the law's step reads, for runs with these time steps."""
+
+    @abstractmethod
+    def _force(self, u: Floats, v: Floats, z: Floats, ground: Floats) -> Floats:
+        """The restoring force per unit mass in these states."""
+
+    @abstractmethod
+    def _history(self, ground: Floats, constants: Floats) -> Floats:
+        """`march_history` on the law's step."""
+
+    @abstractmethod
+    def _peaks(self, runs: Runs) -> Floats:
+        """`march_peaks` on the law's step."""

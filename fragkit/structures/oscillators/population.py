@@ -1,0 +1,72 @@
+"""Oscillators whose parameters are random."""
+
+from dataclasses import fields, replace
+from typing import Any, cast
+
+import numpy as np
+
+from fragkit import _checks as checks
+from fragkit._checks import Floats
+from fragkit._display import Summarized
+from fragkit.errors import InputError
+from fragkit.structures.oscillators.oscillator import Oscillator
+
+
+class Population(Summarized):
+    """An oscillator of which some parameters are random, each independently of the others.
+
+    `pdem`, `monte_carlo` and `surrogate_curve` take one in place of a structure.
+
+    Parameters
+    ----------
+    oscillator
+        Gives the law, and the parameters that are not random.
+    **laws
+        A frozen scipy.stats law in SI for each one that is, as in
+        ``period=scipy.stats.lognorm(0.1, scale=0.6)``.
+    """
+
+    def __init__(self, oscillator: Oscillator, /, **laws: Any) -> None:
+        if not isinstance(oscillator, Oscillator):
+            raise InputError(
+                f"expected an oscillator, such as fk.Linear(1, 0.05), not {oscillator!r}"
+            )
+        self.oscillator: Any = oscillator
+        self.laws = {name: checks.law(name, law) for name, law in laws.items()}
+        known = [part.name for part in fields(cast(Any, oscillator)) if part.init]
+        for name in laws:
+            if name not in known:
+                raise checks.unknown(f"parameter of {type(oscillator).__name__}", name, known)
+
+    def sample(self, count: int, *, seed: int) -> list[Oscillator]:
+        """`count` oscillators drawn at random."""
+        count, seed = checks.whole("count", count, 1), checks.whole("seed", seed, 0)
+        members = self._at(np.random.default_rng(seed).random((count, len(self.laws))))
+        return [self._member(members, row) for row in range(count)]
+
+    def _at(self, quantiles: Floats) -> Oscillator:
+        """The members at these quantiles[member, law], as one oscillator that stands for all."""
+        laws = enumerate(self.laws.items())
+        columns = {name: np.asarray(law.ppf(quantiles[:, n]), float) for n, (name, law) in laws}
+        members = self.oscillator._varied(columns)
+        # Every rule on a parameter is a bound, on itself or on the sum c2 + c3.
+        bounded = [*columns.values(), getattr(members, "c2", 0) + getattr(members, "c3", 0)]
+        for values in bounded:
+            self._member(members, int(np.argmin(values)))
+            self._member(members, int(np.argmax(values)))
+        return members
+
+    def _member(self, members: Oscillator, row: int) -> Oscillator:
+        values = {name: float(getattr(members, name)[row]) for name in self.laws}
+        try:
+            return replace(self.oscillator, **values)
+        except InputError as error:
+            raise InputError(f"a law of the population gave an impossible value: {error}") from None
+
+    def _summary(self) -> dict[str, object]:
+        ranges = {
+            name: "{:.3g} to {:.3g}".format(*law.ppf([0.05, 0.95]))
+            for name, law in self.laws.items()
+        }
+        kind = {"oscillator": type(self.oscillator).__name__}
+        return kind | {f"{name}, 5% to 95%": ends for name, ends in ranges.items()}

@@ -1,0 +1,1 @@
+"""The shear-wall building: sticks of trilinear springs on soil."""
