@@ -7,7 +7,7 @@ from fragkit.errors import FragkitWarning, InputError
 from fragkit.files.exchange import read_fragility, write_fragility
 from fragkit.files.hazards import read_hazard
 from fragkit.files.records.reader import read_records
-from fragkit.files.results import read_results
+from fragkit.files.results.reader import read_results
 from fragkit.files.tables import read_table
 from fragkit.fragility.closest import fit_lognormal
 from fragkit.fragility.cloud import fit_cloud

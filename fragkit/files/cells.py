@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
+from fragkit.errors import warn
 from fragkit.files.text import Text, to_number
 
 MISSING = re.compile(r"|nan|n/?a|null|none|-+|—|#n/a|#num!|#div/0!", re.IGNORECASE)
@@ -53,6 +54,14 @@ def read_cells(text: Text, headed: bool = False) -> Cells:
     while body and _is_remark(body[-1][1], width, numeric):
         body.pop()
     _require_whole(text, body, width)
+    hidden = [
+        n
+        for n, cells in every
+        if n > last_title and _is_comment(text, (n, cells)) and _is_data(cells, width, numeric)
+    ]
+    if hidden:
+        cause = f"left out {len(hidden)} rows that start like comments"
+        warn(f"{text.name}: {cause}, from line {hidden[0] + 1}")
     named = headings or [""] * width
     kept = [n for n in range(width) if named[n] or any(cells[n] for _, cells in body)]
     return Cells(
@@ -202,6 +211,8 @@ def _heads_numbers(rows: list[list[str]]) -> bool:
 def _is_remark(cells: list[str], width: int, numeric: list[int]) -> bool:
     """A line of words under the table, such as its source."""
     words = " ".join(cells).strip()
-    if _is_value(cells[0]) or MISSING.fullmatch(cells[0]) or " " not in words:
+    if any(_is_value(cell) and not re.fullmatch(r"(19|20)\d\d", cell) for cell in cells):
+        return False  # It may be a damaged row, unless its only number is a year.
+    if MISSING.fullmatch(cells[0]) or " " not in words:
         return False
     return bool(numeric) and (len(cells) != width or (0 in numeric and not any(cells[1:])))

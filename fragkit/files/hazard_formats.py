@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fragkit._checks import Floats
-from fragkit.files.tables import Table, heading_measure, key, parse_table
+from fragkit.files.tables import INTENSITY, Table, heading_measure, key, parse_table
 from fragkit.files.text import NUMBER, Text, to_number
 from fragkit.units import Measure, standard_name
 
@@ -82,13 +82,23 @@ def _by_row(
 
 def _columns(table: Table) -> list[Offer]:
     """Levels and values side by side. Either may have several columns, but not both."""
-    names = list(table.frame)
+    names = [name for name in table.frame if key(name) not in ("no", "index", "row")]
     kinds = {name: kind for name in names if (kind := _kind(name))}
-    levels = [name for name in names if name not in kinds and heading_measure(name)]
-    levels = levels or [name for name in names if name not in kinds][:1]
-    values = list(kinds) or [name for name in names if name not in levels]
+    rest = [name for name in names if name not in kinds]
+    levels = [name for name in rest if heading_measure(name) or name in table.matching(INTENSITY)]
+    # With no heading to go by, the levels come first, unless that would be a choice among several.
+    levels = levels or (rest[:1] if len(rest) == 1 or not kinds else [])
+    values = list(kinds) or [name for name in rest if name not in levels]
     if not levels or not values:
-        raise table.error("a hazard curve needs a column of levels, and one of rates or the like")
+        raise table.error("a hazard curve needs levels and values; head them as in 'PGA (g), rate'")
+    for name, kind in kinds.items():
+        scaled = re.search(
+            r"\b1e[-+]?\d|10\s*(\^|\*\*|⁻|-\d)|[x×]\s*10|per (1000|mille)", str(name).lower()
+        )
+        if scaled or (kind == "rate" and _years(name) not in (None, 1)):
+            raise table.error(
+                f"the column {name!r} is scaled; give plain rates a year, or probabilities"
+            )
     if len(kinds) > 1 and len(set(kinds.values())) == len(kinds):
         values = [min(kinds, key=lambda name: kinds[name] != "rate")]  # One curve, said twice.
 
@@ -101,7 +111,7 @@ def _columns(table: Table) -> list[Offer]:
         for value in values:
             kind, site = kinds.get(value), str(value) if len(values) > 1 else ""
             years = _years(value) if kind == "probability" else None
-            name = measure.name if measure else ""
+            name = measure.name if measure else str(level)
             found.append(Offer(site, name, measure, kind, years, partial(read, level, value)))
     return found
 

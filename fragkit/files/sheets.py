@@ -1,6 +1,7 @@
 """A spreadsheet as lines of text, so that every reader takes one."""
 
 import io
+import re
 import warnings
 from collections.abc import Iterator
 from typing import Any
@@ -53,10 +54,21 @@ def _chosen(name: str, data: bytes, sheet: str | None) -> tuple[str, list[tuple]
 def _rows(name: str, sheet: Any) -> Iterator[tuple]:
     sheet.reset_dimensions()  # The size that a sheet states is often wrong.
     cells = 0
-    for row in sheet.iter_rows(values_only=True):
+    for written in sheet.iter_rows():
+        row = tuple(map(_shown, written))
         if (cells := cells + len(row)) > MOST_NUMBERS:
             raise InputError(f"{name}: a sheet may span {MOST_NUMBERS:,} cells at most")
-        yield tuple(row) if any(cell is not None for cell in row) else ()
+        yield row if any(cell is not None for cell in row) else ()
+
+
+def _shown(cell: Any) -> object:
+    """A cell that shows 50% holds 0.5, and under a heading in percent it must read as 50."""
+    percent = cell.data_type == "n" and cell.value is not None
+    return (
+        f"{100 * cell.value:.14g}%"
+        if percent and re.search(r'(?<![\\"])%', cell.number_format)
+        else cell.value
+    )
 
 
 def _require_values(name: str, values: list[tuple], formulas: Iterator[tuple]) -> None:

@@ -24,6 +24,11 @@ from fragkit.units import (
     standard_unit,
 )
 
+INTENSITY = (
+    r"(im|iml|intensity|pga|pgv|p?sa|avg ?sa|sa ?avg|cav|arias|level|sat1?|spectral acc\w*"
+    r"|peak ground \w+)\d*\b.*"
+)
+_SHAKING = r"(?P<kind>PGA|PGV|AvgSA|SA)\s*(?P<period>\([\d., ]+\))?(\(T\w*\))?"
 _FLAGS = {"yes": True, "true": True, "y": True, "no": False, "false": False, "n": False}
 _INFINITE = {"inf": np.inf, "+inf": np.inf, "infinity": np.inf, "∞": np.inf, "-inf": -np.inf}
 _GROUPED = {",": r"[-+]?[1-9]\d{0,2}(,\d{3})+", ".": r"[-+]?[1-9]\d{0,2}(\.\d{3})+"}
@@ -61,16 +66,26 @@ class Table:
     def matching(self, pattern: str) -> list[Any]:
         return [name for name in self.frame if re.fullmatch(pattern, key(name))]
 
-    def numbers(self, name: object, blanks: bool = False) -> Floats:
+    def numbers(self, name: object, blanks: bool = False, infinite: str = "inf") -> Floats:
+        """A cell that matches the pattern `infinite` counts as infinity."""
         column = self.frame[name]
         if not pd.api.types.is_numeric_dtype(column):
-            row = next((n for n, cell in enumerate(column) if _number(str(cell)) is None), 0)
-            raise self.error(
-                f"{str(column[row])[:40]!r} in the column {name!r} is not a number", row
-            )
+            words = (str(cell) for cell in column)
+            read = [
+                np.inf if re.fullmatch(infinite, word.lower()) else _number(word) for word in words
+            ]
+            if None in read:
+                row = read.index(None)
+                raise self.error(f"{str(column[row])[:40]!r} in {name!r} is not a number", row)
+            column = pd.Series(read)
         values = column.to_numpy(dtype=float, copy=True)
         self.require(blanks | np.isfinite(values), name, "have a number")
         return values
+
+    def is_numbering(self, name: object) -> bool:
+        """Whether a column only counts the rows."""
+        rows = list(range(len(self.frame) + 1))
+        return self.frame[name].tolist() in (rows[:-1], rows[1:])
 
     def require(self, holds: Any, name: object, rule: str) -> None:
         if not np.all(holds):
@@ -83,15 +98,19 @@ class Table:
 def key(heading: object, with_unit: bool = False) -> str:
     """A heading in lower case, with single spaces between its words, and without its unit."""
     words = str(heading) if with_unit else re.sub(r"\s*[(\[][^()\[\]]*[)\]]\s*$", "", str(heading))
+    words = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", words)
     return re.sub(r"[\W_]+", " ", words.lower()).strip()
 
 
 def heading_measure(heading: object) -> Measure | None:
-    """The measure in ``PGA (g)``, ``SA(1.0) [m/s²]`` or ``pga_g``."""
+    """The measure in ``PGA (g)``, ``SA(1.0) [m/s²]`` or ``pga_g``. A bare ``PGA`` has no unit."""
     ending = re.fullmatch(r"(.*\S)[_ ,]+([^\s_]+)", str(heading))
     if ending and not find_measure(heading) and si_unit(ending[2]) not in (None, "s"):
         return Measure(standard_name(ending[1].rstrip(",")), standard_unit(ending[2]))
-    return find_measure(heading)
+    name = standard_name(str(heading))
+    return find_measure(heading) or (
+        Measure(name, "") if re.fullmatch(_SHAKING, name, re.I) else None
+    )
 
 
 def settle(text: Text, found: Measure | None, wanted: str | None) -> tuple[str | None, float]:
@@ -100,17 +119,23 @@ def settle(text: Text, found: Measure | None, wanted: str | None) -> tuple[str |
     The user's may name what the file calls only "IM", and may lack the unit if the file has one.
     """
     try:
+        unit = found.unit if found else ""
         if wanted is None:
-            return found and str(parse_measure(str(found))), 1.0
-        if found is None:
-            return str(parse_measure(wanted)), 1.0
-        asked = parse_measure(wanted if find_measure(wanted) else f"{wanted} [{found.unit}]")
-        exact = re.fullmatch(r"PGA|PGV|(Avg)?SA\([\d., ]+\)", found.name)
-        if exact and found.name.lower() != asked.name.lower():
-            raise InputError(f"the file is in {found}, not {wanted}; leave out measure=")
-        return str(asked), conversion(found.unit, asked.unit)
+            return (str(parse_measure(str(found))) if unit else None), 1.0
+        asked = parse_measure(wanted if find_measure(wanted) or not unit else f"{wanted} [{unit}]")
+        if found and not _may_be(found.name, asked.name):
+            raise InputError(f"the file is in {found.name}, not {asked.name}; check measure=")
+        return str(asked), conversion(unit or asked.unit, asked.unit)
     except InputError as error:
         raise text.error(str(error)) from None
+
+
+def _may_be(heading: str, name: str) -> bool:
+    """``IM`` may be any measure, and ``Sa(T1)`` any SA, but ``PGA`` is only itself."""
+    said = re.fullmatch(_SHAKING, heading, re.IGNORECASE)
+    if not said or said["period"]:
+        return not said or heading.lower() == name.lower()
+    return name.lower().partition("(")[0].strip() == said["kind"].lower()
 
 
 def parse_table(text: Text) -> Table:

@@ -54,6 +54,10 @@ def fit_joint(
     if method not in _METHODS:
         raise checks.unknown("method", method, _METHODS)
     measure, levels = measure_of(im, measure), checks.positives("im", im)
+    # Levels that differ by rounding alone are one stripe.
+    distinct = np.unique(levels)
+    distinct = distinct[np.diff(np.log(distinct), prepend=-np.inf) > 1e-9]
+    levels = distinct[np.searchsorted(distinct, levels, "right") - 1]
     if not isinstance(demands, Mapping | pd.DataFrame):
         demands = pd.DataFrame(np.atleast_1d(checks.floats("demands", demands)))
     columns = {str(name): checks.vector(str(name), x, finite=False) for name, x in demands.items()}

@@ -98,8 +98,11 @@ class System(Curve):
 
     def quantile(self, probability: float) -> float:
         """The intensity at which the curve reaches `probability`."""
-        if self(1e100) < checks.fraction("probability", probability):
-            raise InputError(f"the curve never passes {probability:g}: it ends at {self(1e100):g}")
+        first, last = self(np.exp([-230, 230]))
+        if not first < checks.fraction("probability", probability) <= last:
+            raise InputError(
+                f"the curve never passes {probability:g}: it goes from {first:g} to {last:g}"
+            )
         return float(
             np.exp(brentq(lambda x: self(np.exp(x)) - probability, -230, 230, maxiter=200))
         )
@@ -156,7 +159,7 @@ class System(Curve):
             "correlation": self.correlation,
         }
         return {"measure": self.measure, **shape} | (
-            {"median": self.median} if self(1e100) > 0.5 else {}
+            {"median": self.median} if self(0) < 0.5 < self(1e99) else {}
         )
 
 

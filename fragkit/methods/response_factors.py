@@ -12,6 +12,7 @@ from fragkit.fragility.family import CurveFamily
 from fragkit.fragility.systems import System, parallel, series
 from fragkit.motions.artificial import STRONG, artificial_motions
 from fragkit.motions.random_vibration import HERTZ, compatible_power, expected_peak
+from fragkit.motions.records import Record
 from fragkit.motions.target import TargetSpectrum, default_target
 from fragkit.structures.walls.building import WallBuilding
 from fragkit.structures.walls.laws import backbones, cracking
@@ -98,16 +99,21 @@ def response_factors(
     spectrum
         The motions' shape and scatter; by default ``cases.wall_spectrum()``. Its level is unused.
     reference
-        The PGA of the nonlinear run, m/s². It should be near the building's capacity.
+        The PGA of the nonlinear run, m/s². The result depends on it, and on the motion, so keep
+        it near the building's capacity, and try several seeds.
     sort
-        Whether each story's samples are sorted by ultimate displacement. Its walls then stand for
-        its strongest, its next strongest and so on, in the building's order.
+        Whether the samples of a story's identical walls are sorted by ultimate displacement. Those
+        walls then stand for its toughest, its next toughest and so on, in the building's order.
     beta_f3, beta_u_strength, beta_u_f4
         The modeling uncertainties of the response (Eq. 6), and of S and F4, which are assumed.
     duration, seed
         Of the run's artificial motion, which follows the median spectrum. The duration is in s.
     """
     require_building(building)
+    if building.damping < 0.01:  # Resonances would slip between the frequencies that are summed.
+        raise InputError(
+            f"random vibration needs a damping of 0.01 or more, not {building.damping:g}"
+        )
     target = default_target(
         spectrum, checks.number("reference, a PGA in m/s²,", reference, 0.01, 200)
     )
@@ -127,8 +133,7 @@ def response_factors(
         elastic_response(stiffer, target, duration) * stiffer._cracking[1] / model._cracking[1]
     )
     curves, drawn = model._backbones, backbones(ductility)
-    concentration = model._elastic_peaks(record) / curves.equal_energy_force(model._run(record)[0])
-    f4 = curves.equal_energy_force(curves.ultimate_strain) * concentration
+    f4 = curves.equal_energy_force(curves.ultimate_strain) * _concentration(model, record)
     betas = {
         "beta_f1": np.abs(np.log(elastic_response(model, target, duration, 1.0) / response)),
         "beta_f2": np.abs(np.log(stiffer_response / response)),
@@ -163,6 +168,17 @@ def elastic_response(
     return expected_peak(gain * compatible_power(target, strong, deviations), strong)
 
 
+def _concentration(model: WallBuilding, record: Record) -> Floats:
+    """Qe / Qe' of each spring. Once a story is lost the strains mean nothing, so both runs stop."""
+    run = model.respond(record)
+    steps = int(np.sum(run.story_damage.max(axis=0) < 1)) + 1
+    strains = np.abs(np.vstack([run.shear_strain, run.curvature])[:, :steps]).max(axis=1)
+    so_far = Record(record.acceleration[: int(steps * run.time[1] / record.dt) + 2], record.dt)
+    return model._elastic_peaks(so_far) / model._backbones.equal_energy_force(
+        strains / model._cracking[0]
+    )
+
+
 def require_building(building: object) -> None:
     if not isinstance(building, WallBuilding):
         raise InputError(
@@ -171,10 +187,14 @@ def require_building(building: object) -> None:
 
 
 def _sorted_sample(building: WallBuilding) -> tuple[Floats, Floats]:
-    """Draws of the concrete and the ductility, with each story's toughest wall put first."""
+    """Draws of the concrete and the ductility, with the toughest of equal walls put first."""
     strength, ductility = building._draw(_SAMPLES, 0)
     ultimate = cracking(building.walls, strength)[0][:, : len(building.walls)] * ductility
-    for walls in building._members:
+    alike: dict[tuple, list[int]] = {}
+    for n, wall in enumerate(building.walls):
+        medians = building.concrete_strength[n], building.ductility[n]
+        alike.setdefault((wall.story, wall.area, wall.length, *medians), []).append(n)
+    for walls in alike.values():
         order = np.argsort(-ultimate[:, walls], axis=1)
         for values in (strength, ductility):
             values[:, walls] = np.take_along_axis(values[:, walls], order, axis=1)

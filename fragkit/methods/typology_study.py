@@ -86,24 +86,31 @@ class TypologyStudy(Summarized):
         table = pd.DataFrame(variances, index=self.states).clip(lower=0)
         return table.assign(total=table.sum(axis=1)) ** 0.5
 
-    def ranking(self, limit: int = -1) -> pd.DataFrame:
-        """The parameters that drive the buildings' medians at one limit, the strongest first.
+    def ranking(self, state: int | str = -1) -> pd.DataFrame:
+        """The parameters that drive the buildings' medians, the strongest first.
 
+        `state` is one of `states`, or its position; by default the last.
         ``elasticity`` is the slope of ln(median) on the parameter's logarithm, from a regression
         on all of them. ``share`` is the part of the variance between buildings that it explains.
         """
+        count = len(self.states)
+        if state not in [*self.states, *range(-count, count)] or isinstance(state, float):
+            raise checks.unknown("state", state, self.states)
+        place = self.states.index(state) if isinstance(state, str) else state
         names = [part.name for part in fields(MasonryWall)]
         table = pd.DataFrame(
             [{name: getattr(one, name) for name in names} for one in self.buildings]
         )
         table = table.loc[:, table.nunique() > 1]
+        if table.empty:
+            raise InputError("the buildings are all alike, so there is nothing to rank")
         if len(table) < table.shape[1] + 3 or (table <= 0).any(axis=None):
             raise InputError(
                 f"ranking needs {table.shape[1] + 3} buildings, and parameters above 0"
             )
-        x, y = np.log(table) - np.log(table).mean(), np.log(self.capacities[limit]).mean(axis=1)
+        x, y = np.log(table) - np.log(table).mean(), np.log(self.capacities[place]).mean(axis=1)
         slopes = np.linalg.lstsq(x, y - y.mean())[0]
-        shares = slopes**2 * x.var() / y.var(ddof=1)
+        shares = slopes * (x.T @ (y - y.mean())) / np.sum((y - y.mean()) ** 2)  # They add up to R².
         return pd.DataFrame({"elasticity": slopes, "share": shares}).sort_values(
             "share", ascending=False
         )
@@ -130,7 +137,7 @@ class TypologyStudy(Summarized):
             return Town(self._medians, split["total"].to_numpy(), 0.0, np.inf)
         # The study's own medians are a little off too, and that is common to the whole town.
         common = split["records"] ** 2 * (1 + 1 / records) + split["buildings"] ** 2 / buildings
-        own = np.hypot(split["buildings"], split["interaction"]).to_numpy()
+        own = np.hypot(split["buildings"], split["interaction"]).to_numpy() + 1e-9
         return Town(self._medians, own, float(np.sqrt(common.mean())), records - 1)
 
     def _summary(self) -> dict[str, object]:

@@ -91,7 +91,7 @@ def count_failures(
         default_target(spectrum, 1.0), samples, seed=seed, duration=duration
     )
     # A seed of its own, or the walls would be drawn from the first motion's numbers.
-    drawn = np.stack(building._draw(samples, seed + 2**64), axis=1)
+    drawn = np.stack(building._draw(samples, int(seed) + 2**64), axis=1)
     chunks = [(drawn[n : n + _CHUNK], motions[n : n + _CHUNK]) for n in range(0, samples, _CHUNK)]
     runs, work = [len(ladder) * len(some) for some, _ in chunks], partial(_times, building, ladder)
     walls = np.concatenate(

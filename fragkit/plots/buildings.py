@@ -39,13 +39,13 @@ def corners(mode: WallMode, sway: float) -> Any:
     return (mode.nodes + 0.06 * sway * mode.nodes[1].max() * mode.shape).T[mode.elements]
 
 
-def typology(study: TypologyStudy, limit: int = -1, *, ax: Axes | None = None) -> Axes:
-    """Each building's curve at one limit, under the typology's."""
+def typology(study: TypologyStudy, state: int = -1, *, ax: Axes | None = None) -> Axes:
+    """Each building's curve under the typology's, for the state at this position."""
     ax, im = axes(ax), plotting_range(study.typology)
-    lines = ax.plot(im, np.transpose([one[limit](im) for one in study.curves]), color=PALE, lw=0.4)
+    lines = ax.plot(im, np.transpose([one[state](im) for one in study.curves]), color=PALE, lw=0.4)
     lines[0].set_label("each building")
     return fragility(
-        study.typology[limit], im, ax=ax, label=study.states[limit], color=BLUE, lw=2.5
+        study.typology[state], im, ax=ax, label=study.states[state], color=BLUE, lw=2.5
     )
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from fragkit.files.observations import Observations
+from fragkit.files.results.observations import Observations
 from fragkit.plots.fits import cloud, ida, stripes
 from fragkit.plots.style import COLORS, axes, measure_label, text
 

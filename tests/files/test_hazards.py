@@ -58,6 +58,8 @@ FILES = [
     (columns("IM (g),PoE in 50 years (%)", IM, 100 * P50), {"measure": "PGA"}),
     (columns("pga_g,annual probability", IM, -np.expm1(-RATE)), {}),
     (columns("return period,SA(1) (g),PGA (g)", 1 / RATE, 2 * IM, IM), {"measure": "PGA"}),
+    (columns("return period,SA(1),PGA", 1 / RATE, 2 * IM, IM), {"measure": "PGA [g]"}),
+    (columns("No,PGA,Annual rate", [1, 2, 3], IM, RATE), {"measure": "PGA [g]"}),
     (columns("PGA (g),rock,soil", IM, RATE / 2, RATE), {"site": "soil", "kind": "rate"}),
 ]
 
@@ -79,6 +81,10 @@ def test_measures_keep_their_engines_units(saved):
 @pytest.mark.parametrize(
     ("text", "options", "words"),
     [
+        (columns("PGA,rate", IM, RATE), {"measure": "SA(1) [g]"}, "the file is in PGA"),
+        (columns("a,b,rate", IM, IM, RATE), {}, "head them"),
+        (columns("PGA,rate in 50 years", IM, RATE), {}, "is scaled"),
+        (columns("PGA,rate (1e-3)", IM, RATE), {}, "is scaled"),
         (SITES, {}, "0: 'Hill', 1: 'Old town'"),
         (SITES, {"site": 2}, "no one site 2"),
         (SITES, {"site": 0, "kind": "probability"}, "leave out kind="),

@@ -27,8 +27,19 @@ def facts(model):
         WIDE.reindex([0, *LEVELS], fill_value=0).to_csv(sep=";", decimal=","),
         WIDE.T.rename_axis(index="record", columns=None).to_csv(),
         PAIRS.to_csv(index=False),
+        PAIRS.iloc[:, ::-1].to_csv(index=False),
+        LONG.rename(columns={"Max drift": "MaxDrift"}).to_csv(na_rep="Collapse"),
     ],
-    ids=["long", "shuffled", "a column a record", "from the origin", "a row a record", "pairs"],
+    ids=[
+        "long",
+        "shuffled",
+        "a column a record",
+        "from the origin",
+        "a row a record",
+        "pairs",
+        "swapped pairs",
+        "in words",
+    ],
 )
 def test_ida_curves_in_any_form(saved, text):
     data = fk.read_results(saved(text), measure="PGA [g]")
@@ -71,6 +82,14 @@ NUMBERS = EACH["Damage state"].map({"none": 0, "slight": 1, "severe": 2})
     [
         (COUNTS.reset_index(), {}),
         (ROWS, {}),
+        (ROWS.rename(columns={"Buildings": "Freq"}), {}),
+        (EACH.assign(Number=range(1, len(EACH) + 1)), {}),
+        (
+            COUNTS.set_axis(["No damage", "Slight damage", "Collapse"], axis=1)
+            .assign(total=COUNTS.sum(axis=1))
+            .reset_index(),
+            {},
+        ),
         (EACH[::-1], {}),
         (EACH.assign(**{"Damage state": NUMBERS}), {}),
         (EACH.assign(**{"Damage state": "D" + NUMBERS.astype(str)}), {}),
@@ -130,6 +149,21 @@ def test_the_public_cloud(samples):
     ("text", "options", "words"),
     [
         ("a,b\n1,2.0\n", {}, "cannot tell"),
+        ("PGA,drift\n1,2.0\n", {"measure": "SA(1) [g]"}, "the file is in PGA"),
+        ("Sa (g),drift\n1,2.0\n", {"measure": "PGA [g]"}, "the file is in SA"),
+        ("event,im,drift\n" + "a,1.5,2\n" * 3, {}, "kind='cloud'"),
+        ("file,im,drift\n" + "a,1.5,2\n" * 3, {"kind": "ida"}, "record="),
+        (
+            "im,none,slight,partial collapse\n0.1,5,2,0\n0.2,3,3,4\n",
+            {},
+            "'partial collapse' count a state",
+        ),
+        ("im,n,Collapse (%)\n0.2,50,2\n", {}, "not shares"),
+        (
+            "record,im,drift\na,0.1,1\nb,0.2,2\nc,0.3,3\nKocaeli, Turkey,0.9,2.1\n",
+            {},
+            "line 5: 4 cells",
+        ),
         ("PGA,SA(1),drift\n1,2,3\n", {}, "which column is the im.*'PGA', 'SA"),
         ("im,drift\n1,2.0\n", {"demand": "drfit"}, "did you mean 'drift'"),
         ("im,drift\n1,2.0\n", {"demnad": "drift"}, "did you mean 'demand'"),
@@ -147,3 +181,20 @@ def test_the_public_cloud(samples):
 def test_what_is_unclear_is_refused(saved, text, options, words):
     with pytest.raises(fk.InputError, match=words):
         fk.read_results(saved(text), **options)
+
+
+def test_summaries_beside_ida_curves_are_not_records(saved):
+    with pytest.warns(fk.FragkitWarning, match="left out Median, Std"):
+        data = fk.read_results(saved(WIDE.iloc[:3].assign(Median=1.0, Std=0.3).to_csv()))
+    assert data.table["record"].nunique() == 12
+
+
+def test_a_run_that_did_not_converge_is_no_small_demand(saved):
+    data = fk.read_results(saved("im,drift,converged\n0.5,1,yes\n0.9,0.05,no\n"))
+    assert data.table["demand"].tolist() == [1, np.inf]
+
+
+def test_a_column_that_numbers_the_stripes_is_not_their_intensity(saved):
+    rows = "".join(f"{n},{n / 5},20,{3 * n}\n" for n in range(1, 6))
+    data = fk.read_results(saved("Level,Spectral acceleration (g),Records,Collapses\n" + rows))
+    assert (data.kind, data.table["im"].max()) == ("stripes", 1)

@@ -122,3 +122,17 @@ def test_what_is_ambiguous_is_refused(saved, text, words):
 def test_words_in_an_unknown_code_page_come_with_a_warning(saved):
     with pytest.warns(fk.FragkitWarning, match="UTF-8"):
         assert fk.read_table(saved("name,x\nОпора,0.5\n".encode("cp1251")))["x"][0] == 0.5
+
+
+def test_a_spreadsheets_percent_reads_as_it_shows(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["drift (%)", "share"], [0.015, 0.015]):
+        book.active.append(row)
+    book.active["A2"].number_format = book.active["B2"].number_format = "0.0%"
+    book.save(tmp_path / "a.xlsx")
+    assert fk.read_table(tmp_path / "a.xlsx").iloc[0].tolist() == [1.5, 0.015]
+
+
+def test_a_row_that_starts_like_a_comment_is_not_lost_in_silence(saved):
+    with pytest.warns(fk.FragkitWarning, match="1 rows .* line 3"):
+        assert len(fk.read_table(saved("id,im\n2B,0.1\n#3A,0.2\n4C,0.3\n"))) == 2

@@ -129,3 +129,15 @@ IM, DEMANDS, _ = study(5)
 def test_bad_input_is_named(call, words):
     with pytest.raises(fk.InputError, match=words):
         call()
+
+
+def test_levels_that_differ_by_rounding_are_one_stripe():
+    im, demands, _ = study(20)
+    demands[:24:4, 1] = 0
+    noisy, surface = (
+        np.where(np.arange(80) < 10, np.nextafter(im, 9), im),
+        fk.LimitSurface([1, 1, 1], 1),
+    )
+    assert fk.fit_joint(noisy, demands).curve(surface).probability == pytest.approx(
+        fk.fit_joint(im, demands).curve(surface).probability
+    )

@@ -106,6 +106,10 @@ def test_a_system_is_a_curve_in_any_unit():
         (lambda: fk.CurveFamily(1, -0.1, 0.2), "beta_r"),
         (lambda: fk.CurveFamily(1, 0.1, -0.2), "beta_u"),
         (lambda: FAMILY.at_confidence(95), "between 0 and 1"),
+        (
+            lambda: fk.series([A, fk.Tabulated([0, 1], [0.1, 1], "PGA [g]")], 0.5).quantile(0.05),
+            "never passes",
+        ),
         (lambda: fk.series([], 0.5), "one or more"),
         (lambda: fk.series([A, B], 1.2), "from 0 to 1"),
         (lambda: fk.parallel([A, B, C], -0.9), "from 0 to 1"),

@@ -106,3 +106,25 @@ def test_the_papers_counts_fit_its_median():
 def test_bad_input_is_named(call, words):
     with pytest.raises(fk.InputError, match=words):
         call()
+
+
+UNLIKE = [fk.Wall(1, 1, 150, 40, 2e7), fk.Wall(2, 1, 30, 40, 4e6)]
+
+
+def test_unlike_walls_are_not_sorted():
+    building = fk.WallBuilding([6], UNLIKE, BUILDING.foundation, 2e11, [24e6, 48e6], 22, 0.03)
+    assert fk.response_factors(building).median_model == building
+
+
+@pytest.mark.parametrize("seed", np.arange(3))
+def test_a_story_that_is_lost_in_the_run_does_not_run_away(seed):
+    medians = [
+        fk.response_factors(
+            fk.WallBuilding([6], walls, BUILDING.foundation, 2e11, 30e6, 22, 0.03),
+            reference=35,
+            seed=seed,
+        ).system.median
+        for walls in (UNLIKE, UNLIKE[::-1])
+    ]
+    assert medians[0] == pytest.approx(medians[1], rel=0.1) and 20 < min(medians) < 40
+    assert fk.count_failures(BUILDING, [1], 1, seed=seed, duration=3).stripes()[1] == 0

@@ -110,6 +110,7 @@ def test_a_survey_of_one_state_bounds_one_side_only(study):
 @pytest.mark.parametrize(
     ("call", "words"),
     [
+        (lambda s, r: s.ranking(0.15), "15% drop"),
         (lambda s, r: s.infer_pga([3, 4]), "give 3"),
         (lambda s, r: s.infer_pga([0, 0, 0]), "number of buildings"),
         (lambda s, r: s.infer_pga([0.2, 0.3, 0.5]), "whole number"),

@@ -9,8 +9,8 @@ import numpy as np
 from fragkit._bundle import EXAMPLES
 from fragkit.course.templates.assessment import Assessment
 from fragkit.errors import InputError
-from fragkit.files.observations import Observations
-from fragkit.files.results import read_results
+from fragkit.files.results.observations import Observations
+from fragkit.files.results.reader import read_results
 from fragkit.fragility.model import FragilityModel
 
 _EXAMPLE_LIMITS = [4.0, 8.0]  # cm

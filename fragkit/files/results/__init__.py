@@ -1,0 +1,1 @@
+"""Tables of results: finding their columns, and fitting what they hold."""

@@ -1,0 +1,88 @@
+"""Find the column that plays each role in a table of results, by its usual names."""
+
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from fragkit import _checks as checks
+from fragkit._checks import Floats
+from fragkit.files.tables import INTENSITY, Table, heading_measure
+from fragkit.units import find_measure, standard_name
+
+_NUMBER_OF = r"n(um|o|umber)?( of)? "
+USUAL = {
+    "im": INTENSITY,
+    "demand": r".*\b(edp|demand|drift|m?is?dr|disp\w*|ductility|rotation|response|cps)\d*\b.*",
+    "record": r"(rec(ord)?|gm|(ground )?motion|rsn|eq|earthquake|event)"
+    r"( (id|no|name|number|file))?",
+    "collapsed": r"(is )?(collapsed?|failed|failure|fail)( flag)?",
+    "converged": r"(is )?converged|convergence",
+    "trials": rf"n|trials|total|({_NUMBER_OF})?(gms|(ground )?motions|records|runs|analyses)"
+    rf"|{_NUMBER_OF}(gm|buildings)",
+    "failures": r"k|z|.*(fail|collaps|exceed).*",
+    "state": r"ds|state|damage|grade|damage (state|grade|level|class)",
+    "count": rf"n|counts?|number|freq|frequency|({_NUMBER_OF})?buildings",
+}
+
+
+@dataclass(frozen=True)
+class Columns:
+    """`given` holds the user's choices by role. `used` gathers what was taken in the end."""
+
+    table: Table
+    given: dict[str, Any]
+    measure: str | None
+    used: dict[str, Any] = field(default_factory=dict)
+
+    def all(self, role: str) -> list[Any]:
+        if role in self.given:
+            return [self.table.named(name) for name in np.atleast_1d(self.given[role]).tolist()]
+        taken = [name for other in self.given for name in self.all(other)]
+        found = [name for name in self.table.matching(USUAL[role]) if name not in taken]
+        if role in ("im", "count", "trials") and len(self.table.frame) > 3:
+            # "Level" or "Number" may only number the rows.
+            numbering = [name for name in found if self.table.is_numbering(name)]
+            others = [name for name in found if name not in numbering or heading_measure(name)]
+            found = others if others or role != "im" else found
+        return found
+
+    def one(self, role: str, needed: bool = True) -> Any:
+        found = self.all(role)
+        if role == "im" and len(found) > 1 and self.measure:
+            wanted = (find_measure(self.measure) or [standard_name(self.measure)])[0]
+            found = [
+                name for name in found if (heading_measure(name) or [""])[0] == wanted
+            ] or found
+        if len(found) > 1 or (needed and not found):
+            choices = checks.some(map(repr, found or self.table.frame), 12)
+            raise self.table.error(
+                f"which column is the {role}? Pass {role}= with one of {choices}"
+            )
+        if found:
+            self.used[role] = found[0]
+        return found[0] if found else None
+
+    def im(self, zero: bool = False) -> Floats:
+        values = self.table.numbers(name := self.one("im"))
+        self.table.require((values > 0) | (zero & (values == 0)), name, "be above 0")
+        return values
+
+    def demands(self, name: Any) -> Floats:
+        """NaN where a cell is blank, and infinity where it says that the run collapsed."""
+        values = self.table.numbers(name, blanks=True, infinite=r"collapsed?|failed|diverged")
+        self.table.require(~(values < 0), name, "not be negative; give each peak's size")
+        return values
+
+    def counts(self, name: Any) -> Floats:
+        if re.search(r"%|percent|share|fraction|ratio\b", str(name), re.IGNORECASE):
+            raise self.table.error(f"the column {name!r} must hold counts, not shares")
+        values = self.table.numbers(name)
+        self.table.require((values >= 0) & (values % 1 == 0), name, "be a count, not a share")
+        return values
+
+    def flags(self, name: Any) -> Any:
+        values = self.table.numbers(name)
+        self.table.require(np.isin(values, [0, 1]), name, "be yes or no")
+        return values == 1

@@ -1,0 +1,109 @@
+"""Stripe counts and damage surveys. Each gives its rows, and the names of its states."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fragkit import _checks as checks
+from fragkit._checks import Floats
+from fragkit.files.results.columns import Columns
+from fragkit.files.tables import key
+
+_MOST_BUILDINGS = 5_000_000
+_GRADES = (
+    "none|no damage|undamaged",
+    "slight|minor|light",
+    "moderate",
+    "extensive|severe|heavy|major",
+    "very heavy",
+    "complete|collapse|collapsed|destroyed",
+)
+
+
+def read_stripes(columns: Columns) -> tuple[pd.DataFrame, list[str]]:
+    frame = pd.DataFrame({"im": columns.im(), "trials": columns.counts(columns.one("trials"))})
+    failures = [name for name in columns.all("failures") if name != columns.used["trials"]]
+    if not failures:
+        columns.one("failures")
+    failures.sort(key=lambda name: -columns.counts(name).sum())  # The lightest state first.
+    for name in failures:
+        frame[f"failures: {name}"] = counts = columns.counts(name)
+        columns.table.require(counts <= frame["trials"], name, "not exceed the trials")
+    columns.used["failures"] = ", ".join(map(str, failures))
+    return frame, list(map(str, failures))
+
+
+def read_survey(columns: Columns, states: Sequence[str] | None) -> tuple[pd.DataFrame, list[str]]:
+    im, table = columns.im(), columns.table
+    if not columns.all("state") and len(wide := state_columns(columns, states)) > 1:
+        counts = np.column_stack([columns.counts(name) for name in wide])
+        if not states:
+            _require_all_states(columns, wide, counts.sum(axis=1))
+        frame = pd.DataFrame(
+            {"im": np.repeat(im, len(wide)), "state": [*range(len(wide))] * len(im)}
+        )
+        names, columns.used["count"] = list(map(str, wide)), ", ".join(map(str, wide))
+    else:
+        role = "collapsed" if columns.all("collapsed") and not columns.all("state") else "state"
+        numbers, names = _states(columns, columns.one(role), states)
+        weight, record = (columns.one(role, needed=False) for role in ("count", "record"))
+        counts = np.ones(len(im)) if weight is None else columns.counts(weight)
+        frame = pd.DataFrame({"im": im, "state": numbers})
+        if record is not None:
+            frame["record"] = table.frame[record]
+    if not 0 < counts.sum() <= _MOST_BUILDINGS:
+        raise table.error(f"a survey may hold from 1 to {_MOST_BUILDINGS:,} buildings")
+    return frame.loc[frame.index.repeat(counts.ravel().astype(int))], names[1:]
+
+
+def state_columns(columns: Columns, states: Sequence[str] | None = None) -> list[Any]:
+    """Columns that each count the buildings in one state, in order. One must be no damage."""
+    if states:
+        return [columns.table.named(state) for state in states]
+    ranks = {name: rank for name in columns.table.frame if (rank := _rank(name)) is not None}
+    return sorted(ranks, key=ranks.__getitem__) if 0 in ranks.values() else []
+
+
+def _require_all_states(columns: Columns, wide: list[Any], totals: Floats) -> None:
+    """Another column of counts may be a state with an unusual name, which must not be lost."""
+    table = columns.table
+    rest = table.frame.drop(columns=[*wide, columns.used["im"]]).select_dtypes("number")
+    counts = [name for name in rest if (rest[name] % 1 == 0).all() and not table.is_numbering(name)]
+    if doubtful := [name for name in counts if not np.array_equal(rest[name], totals)]:
+        raise table.error(
+            f"do the columns {checks.some(map(repr, doubtful))} count a state too? "
+            "Pass states=, with all the states' headings in order from no damage"
+        )
+
+
+def _states(
+    columns: Columns, column: Any, states: Sequence[str] | None
+) -> tuple[Floats, list[str]]:
+    """Each row's state as a number, and the states' names."""
+    table, cells = columns.table, columns.table.frame[column]
+    table.require(cells.notna(), column, "give a state")
+    if pd.api.types.is_numeric_dtype(cells) and not states:
+        numbers = columns.counts(column)
+        table.require(numbers < 100, column, "be a state: 0, 1, 2 and so on")
+        return numbers, [f"DS{n}" for n in range(int(numbers.max()) + 1)]
+    if not states:
+        rule = "be a usual name of a state; pass states=, in order from no damage"
+        table.require(cells.map(_rank).notna(), column, rule)
+        states = sorted({key(cell): cell for cell in cells[::-1]}.values(), key=_rank)  # type: ignore[arg-type]
+        if _rank(states[0]) or len(set(map(_rank, states))) < len(states):
+            raise table.error("the states' order is not clear; pass states=, from no damage")
+    places = cells.map(key).map({key(state): n for n, state in enumerate(states)})
+    table.require(places.notna(), column, "be one of states=")
+    return places.to_numpy(dtype=float), list(states)
+
+
+def _rank(state: object) -> int | None:
+    if numbered := re.fullmatch(r"(?:ds|d|dg|grade) ?(\d)", key(state)):
+        return int(numbered[1])
+    grades = (
+        n for n, words in enumerate(_GRADES) if re.fullmatch(f"({words})( damage)?", key(state))
+    )
+    return next(grades, None)
