@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from fragkit._bundle import course_notebooks
+from fragkit._bundle import DATA, course_notebooks
 from fragkit.files.sources import MOST_BYTES
 
 
@@ -26,6 +26,9 @@ def open_lab(folder: Path, options: Sequence[str]) -> int:
         command.append("--allow-root")
     # Let this environment's kernel win over any "python3" that the user has registered.
     environment = os.environ | {"JUPYTER_PREFER_ENV_PATH": "1"}
+    # These settings keep an offer of news from covering the figures.
+    settings = filter(None, [os.environ.get("JUPYTER_CONFIG_PATH"), str(DATA / "jupyter")])
+    environment["JUPYTER_CONFIG_PATH"] = os.pathsep.join(settings)
     if os.name == "posix":  # Become JupyterLab, so that Ctrl-C and other signals reach it.
         os.execve(sys.executable, [*command, *options], environment)
     return subprocess.call([*command, *options], env=environment)

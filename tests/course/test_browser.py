@@ -47,7 +47,7 @@ def page():
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=find_browser())
         page, asked = browser.new_page(viewport={"width": 1366, "height": 768}), []
-        page.set_default_timeout(300_000)
+        page.set_default_timeout(180_000)
         page.on("request", lambda request: asked.append(request.url))
         yield page
         if page.evaluate(f"Boolean({PANEL}?.sessionContext)"):
@@ -66,7 +66,9 @@ def run(page, index, source=None):
         page.evaluate(
             f"text => {PANEL}.model.cells.get({index}).sharedModel.setSource(text)", source
         )
-    page.evaluate(f"{PANEL}.content.deselectAll(); {PANEL}.content.activeCellIndex = {index}")
+    page.evaluate(
+        f"const book = {PANEL}.content; book.deselectAll(); book.activeCellIndex = {index}"
+    )
     page.evaluate("window.jupyterapp.commands.execute('notebook:run-cell')")
     return show(page, index)
 
@@ -142,5 +144,6 @@ def test_a_lesson_runs_and_answers_to_a_learner(lab, page, lesson):
         assert box["width"] / box["height"] == pytest.approx(natural, rel=0.02)
         photograph(page, f"{lesson[:2]}-{index}")
     do_an_exercise(page, cells, lesson)
+    assert not page.get_by_text("Jupyter news").count()
     if "Upload" in str(cells):
         upload_a_record(page, cells)
