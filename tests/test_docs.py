@@ -5,13 +5,15 @@ import pytest
 from matplotlib import pyplot
 
 import fragkit as fk
+from fragkit import course, plots
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "data/README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
 @pytest.mark.parametrize("name", ["README.md", "docs/api.md"])
-def test_the_examples_run(name, request):
+def test_the_examples_run(name, request, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     blocks = re.findall(
         r"```python\n(.*?)```", (ROOT / name).read_text(encoding="utf-8"), re.DOTALL
     )
@@ -25,7 +27,8 @@ def test_the_examples_run(name, request):
 
 def test_the_api_page_has_every_public_name():
     text = (ROOT / "docs/api.md").read_text(encoding="utf-8")
-    assert [name for name in fk.__all__ if not re.search(rf"\b{name}\b", text)] == []
+    names = [*fk.__all__, *fk.cases.__all__, *plots.__all__, *course.__all__]
+    assert [name for name in names if not re.search(rf"\b{name}\b", text)] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
