@@ -24,6 +24,8 @@ def compare(explorer: explorers.Explorer) -> None:
     name, control = next(item for item in explorer.controls.items() if hasattr(item[1], "max"))
     low, high = slider_range(control)
     drag = np.linspace(0.3, 0.7, 31) * (high - low) + low
+    if isinstance(control.value, int):  # A step to the same whole number would draw nothing.
+        drag = np.unique(drag.round())
     twin = object.__new__(type(explorer))
     twin.__dict__ = explorer.__dict__ | {"_moving": []}
 
