@@ -1,12 +1,17 @@
 """The ``fragkit`` command."""
 
+import os
 import sys
+import tempfile
 from pathlib import Path
 from typing import Any
 
 import click
 
 from fragkit.errors import InputError
+
+# Where Jupyter and matplotlib write, which is in the home folder unless these say otherwise.
+_SETTINGS = ("IPYTHONDIR", "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "MPLCONFIGDIR")
 
 
 class _Commands(click.Group):
@@ -21,6 +26,12 @@ class _Commands(click.Group):
 @click.version_option(package_name="fragkit")
 def main() -> None:
     """A course and toolkit for seismic fragility analysis."""
+    home = os.path.expanduser("~")
+    if not (os.path.isdir(home) and os.access(home, os.W_OK)):
+        scratch = click.get_current_context().with_resource(tempfile.TemporaryDirectory())
+        for name in _SETTINGS:
+            os.environ.setdefault(name, os.path.join(scratch, name))
+            os.makedirs(os.path.join(scratch, name))
 
 
 @main.command(context_settings={"ignore_unknown_options": True})

@@ -38,7 +38,8 @@ def test_a_wheel_finds_its_lessons_and_writes_a_report(tmp_path):
     assert run("-c", "import fragkit; print(fragkit.__file__)").stdout.startswith(str(site))
     done = run("-m", "fragkit", "report", "-p", "motions", "simulated", "-o", "out")
     assert done.returncode == 0, done.stderr
-    assert json.loads((tmp_path / "out/results.json").read_text())["results"]["records"] == 44
+    summary = json.loads((tmp_path / "out/results.json").read_text())
+    assert (summary["results"]["records"], summary["warnings"]) == (44, [])
     assert "Copied 14" in run("-m", "fragkit", "handout", "-o", "course").stdout
     assert "NUMBA_CACHE_DIR" in run("-m", "fragkit", "compile").stderr
     shutil.rmtree(site)

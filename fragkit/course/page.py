@@ -28,6 +28,7 @@ pre { white-space: pre-wrap; font-size: 0.85rem; background: #f6f6f6; padding: 0
 blockquote { margin: 1rem 0; padding: 0 1rem; border-left: 4px solid #56B4E9 }
 .warning { border-left: 4px solid #E69F00; background: #fff8e8; padding: 0.4rem 0.8rem }
 .equation { display: block; text-align: center; margin: 1rem 0 } .scroll { overflow-x: auto }
+@media print { body { font-size: 13px } table { font-size: 11px; break-inside: avoid } }
 """
 
 
