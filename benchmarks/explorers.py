@@ -1,9 +1,10 @@
 """An explorer's redraw beside `interact` drawing the same figure, both inside a real kernel.
 
-Run as: python benchmarks/explorers.py
+Run as: python benchmarks/explorers.py [ONLY_THIS_EXPLORER]...
 """
 
 import itertools
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -32,7 +33,7 @@ def compare(explorer: explorers.Explorer) -> None:
     def draw(value: float) -> None:
         twin._moving.clear()
         twin._build(pyplot.figure(figsize=twin._size))
-        twin._update(**explorer.values | {name: value})
+        twin._update(**explorer.values | {name: type(control.value)(value)})
         for line in twin._moving:
             line.set_animated(False)
         pyplot.show()
@@ -47,25 +48,29 @@ def compare(explorer: explorers.Explorer) -> None:
     row(type(explorer).__name__, 1000 * mine, 1000 * other, other / mine)
 
 
-def measure() -> None:
+def measure(names: list[str]) -> None:
     get_ipython().run_line_magic("matplotlib", "inline")
     plots.use_style()
     pier, suite = fk.cases.viaduct_pier(), fk.cases.example_motions(seed=1)[0]
-    stripes = fk.analyze(pier, suite, levels=np.arange(2.0, 17, 1.5)).stripes("displacement", 0.1)
+    ladder = fk.analyze(pier, suite, levels=np.arange(2.0, 17, 1.5))
     frame = fk.cases.steel_frame()
     concrete = fk.cases.nees_frame()
     hinged = fk.analyze(concrete, suite[:20], levels=[0.5, 1.5, 3.5, 5.5, 7.5, 9.5])
     masonry = fk.cases.masonry_typology().replace(element_size=1.0)
+    measures = explorers.MeasureExplorer(pier, suite)
+    measures.set(measure="SA")  # Its slider does nothing for PGA.
     row("explorer", "redraw, ms", "interact, ms", "ratio")
     for explorer in (
         explorers.NewmarkExplorer(),
         explorers.SpectrumExplorer(suite[0]),
         explorers.ScenarioExplorer(1),
+        measures,
         explorers.BilinearExplorer(suite[0]),
         explorers.BoucWenExplorer(suite[0]),
         explorers.FrictionExplorer(suite[0]),
         explorers.CloudExplorer(fk.analyze(pier, fk.cases.scattered_motions(30, seed=1))),
-        explorers.LikelihoodExplorer(*stripes),
+        explorers.LikelihoodExplorer(*ladder.stripes("displacement", 0.1)),
+        explorers.BandExplorer(ladder, 0.1, 1),
         explorers.ConvolutionExplorer(),
         explorers.DensityExplorer(),
         explorers.SchemeExplorer(),
@@ -92,11 +97,12 @@ def measure() -> None:
             fk.Lognormal(0.6, 0.4, "PGA [g]"), fk.cases.example_hazard("high")
         ),
     ):
-        compare(explorer)
+        if not names or type(explorer).__name__ in names:
+            compare(explorer)
 
 
 if __name__ == "__main__":
-    here = str(Path(__file__).parent.resolve())
-    code = f"import sys; sys.path.insert(0, {here!r}); import explorers; explorers.measure()"
+    here, names = str(Path(__file__).parent.resolve()), sys.argv[1:]
+    code = f"import sys; sys.path.insert(0, {here!r})\nimport explorers; explorers.measure({names})"
     outputs = execute(new_notebook(cells=[new_code_cell(code)]), {}, False).cells[0].outputs
     print("".join(output.text for output in outputs if output.get("name") == "stdout"))

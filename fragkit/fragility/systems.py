@@ -119,10 +119,10 @@ class System(Curve):
 
     def _given(self, im: Floats, common: Floats, known: float) -> Floats:
         """P, given the part `common` that holds the share `known` of each element's variance."""
-        if len(self.parts) == 1 or self.correlation == 1:
-            return _part_given(
-                self.parts[0] if len(self.parts) == 1 else self, im, common, known, True
-            )
+        if len(self.parts) == 1:
+            return _part_given(self.parts[0], im, common, known)
+        if self.correlation == 1:
+            return _as_one_element(self, im, common, known)
         if self.correlation == known:
             return self._independent([_part_given(part, im, common, known) for part in self.parts])
         # P goes from 1 to 0 around the value at which the fully dependent system would fail.
@@ -154,24 +154,25 @@ class System(Curve):
         return {"parts": [replace(p, **p._scaled_fields(factor), measure=None) for p in self.parts]}
 
     def _summary(self) -> dict[str, object]:
-        shape = {
+        return {
+            "measure": self.measure,
             "parts": f"{len(self.parts)} in {self.arrangement}",
             "correlation": self.correlation,
+            "median": self.median if self(0) < 0.5 < self(1e99) else None,
         }
-        return {"measure": self.measure, **shape} | (
-            {"median": self.median} if self(0) < 0.5 < self(1e99) else {}
-        )
 
 
 def _unwrapped(part: Curve) -> Curve:
     return part.parts[0] if isinstance(part, System) and len(part.parts) == 1 else part
 
 
-def _part_given(
-    part: Curve, im: Floats, common: Floats, known: float, whole: bool = False
-) -> Floats:
-    if isinstance(part, System) and not (whole and part.correlation == 1):
+def _part_given(part: Curve, im: Floats, common: Floats, known: float) -> Floats:
+    if isinstance(part, System):
         return part._given(im, common, known)
+    return _as_one_element(part, im, common, known)
+
+
+def _as_one_element(part: Curve, im: Floats, common: Floats, known: float) -> Floats:
     return ndtr((_deviate(part, im) - common) / np.sqrt(1 - known))
 
 

@@ -114,9 +114,8 @@ def response_factors(
         raise InputError(
             f"random vibration needs a damping of 0.01 or more, not {building.damping:g}"
         )
-    target = default_target(
-        spectrum, checks.number("reference, a PGA in m/s²,", reference, 0.01, 200)
-    )
+    reference = checks.number("reference, a PGA in m/s²,", reference, 0.01, 200)
+    target = default_target(spectrum, reference)
     names = ("beta_f3", "beta_u_strength", "beta_u_f4")
     doubts = zip(names, (beta_f3, beta_u_strength, beta_u_f4), strict=True)
     beta_u = float(np.linalg.norm([checks.number(name, value, 0) for name, value in doubts]))
@@ -129,9 +128,8 @@ def response_factors(
     # From here on there is a value for each spring, with forces over its cracking force.
     response = elastic_response(model, target, duration)
     stiffer = model._with(np.quantile(strength, 0.8413, axis=0), np.array(model.ductility))
-    stiffer_response = (
-        elastic_response(stiffer, target, duration) * stiffer._cracking[1] / model._cracking[1]
-    )
+    rescaled = stiffer._cracking[1] / model._cracking[1]
+    stiffer_response = elastic_response(stiffer, target, duration) * rescaled
     curves, drawn = model._backbones, backbones(ductility)
     f4 = curves.equal_energy_force(curves.ultimate_strain) * _concentration(model, record)
     betas = {
