@@ -43,8 +43,13 @@ def copy_for_class(folder: Path, roster: Path, solutions: bool) -> int:
     if not names:
         raise text.error("there are no names in it; write one to a line")
     seeds = [zlib.crc32(name.casefold().encode()) % _SEEDS for name in names]
-    if twins := [name for name, seed in zip(names, seeds, strict=True) if seeds.count(seed) > 1]:
-        raise InputError(f"{twins[0]!r} and {twins[1]!r} would share a seed; add an initial to one")
+    owners: dict[int, str] = {}
+    for name, seed in zip(names, seeds, strict=True):
+        if seed in owners:
+            raise InputError(
+                f"{owners[seed]!r} and {name!r} would share a seed; add an initial to one"
+            )
+        owners[seed] = name
     folders = [f"{folder_name(name)}-{seed}" for name, seed in zip(names, seeds, strict=True)]
     for own, seed in zip(folders, seeds, strict=True):
         copy_course(folder / own, solutions, seed)

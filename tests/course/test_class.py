@@ -60,6 +60,12 @@ def test_each_student_gets_a_seed_of_their_own_and_no_solutions(tmp_path):
     )
 
 
+def test_a_shared_seed_is_blamed_on_the_two_names_that_share_it(tmp_path):
+    (tmp_path / "roster").write_text("Ann\nBo\nann\nbo\n")
+    said = command("handout", "--students", tmp_path / "roster", "-o", tmp_path).output
+    assert "'Ann' and 'ann' would share a seed" in said
+
+
 def test_the_books_links_all_lead_somewhere(tmp_path, monkeypatch):
     monkeypatch.setattr(
         book, "execute", lambda notebook, *_, **__: notebook
