@@ -125,27 +125,12 @@ def _entries(results: dict[str, Any]) -> list[dict[str, Any]]:
 def _index(summary: pd.DataFrame) -> str:
     from fragkit.course.page import document
 
-    def cell(row: pd.Series, name: str) -> str:
-        value = (
-            ""
-            if pd.isna(row[name])
-            else f"{row[name]:.4g}"
-            if isinstance(row[name], float)
-            else row[name]
-        )
-        linked = name == "case" and row["folder"]
-        return (
-            f'<a href="{row["folder"]}/report.html">{escape(value)}</a>'
-            if linked
-            else escape(str(value))
-        )
-
     names = [
         name for name in summary if name != "folder" and (name != "error" or any(summary[name]))
     ]
     head = "".join(f"<th>{escape(name.replace('_', ' '))}</th>" for name in names)
     body = "".join(
-        f"<tr>{''.join(f'<td>{cell(row, n)}</td>' for n in names)}</tr>"
+        f"<tr>{''.join(f'<td>{_cell(row, n)}</td>' for n in names)}</tr>"
         for _, row in summary.iterrows()
     )
     failed, total = summary["error"].astype(bool).sum(), summary["row"].max()
@@ -154,3 +139,13 @@ def _index(summary: pd.DataFrame) -> str:
         "Reports",
         f'<h1>Reports</h1>{count}<div class="scroll"><table><tr>{head}</tr>{body}</table></div>',
     )
+
+
+def _cell(row: pd.Series, name: str) -> str:
+    value = row[name]
+    if pd.isna(value):
+        return ""
+    text = escape(f"{value:.4g}" if isinstance(value, float) else str(value))
+    if name == "case" and row["folder"]:
+        return f'<a href="{row["folder"]}/report.html">{text}</a>'
+    return text

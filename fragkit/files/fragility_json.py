@@ -37,10 +37,10 @@ def document(entries: Mapping[str, Any]) -> str:
 
 
 def from_json(text: Text) -> dict[str, FragilityModel]:
-    document = text.json()
-    if document.get("format") != FORMAT:
+    whole = text.json()
+    if whole.get("format") != FORMAT:
         raise text.error(f'this JSON does not say "format": "{FORMAT}"')
-    if (version := document.get("format_version")) != VERSION:
+    if (version := whole.get("format_version")) != VERSION:
         raise text.error(
             f"its format is version {version!r:.20}, and this fragkit reads {VERSION}; upgrade"
         )
@@ -49,7 +49,7 @@ def from_json(text: Text) -> dict[str, FragilityModel]:
             name: FragilityModel(
                 map(_curve, entry["curves"]), entry["states"], details=entry.get("details")
             )
-            for name, entry in document["models"].items()
+            for name, entry in whole["models"].items()
         }
     except InputError:
         raise
