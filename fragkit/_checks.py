@@ -188,7 +188,10 @@ def question(
     if meant:
         advice = f"Is it in {' or '.join(meant)}? That would be {' or '.join(meant.values())}."
     stated, side = f"{value:.4g} {unit}".strip(), "more" if abs(value) > high else "less"
-    warn(f"{where} is {stated}, which is {side} than any real case has. {advice}".strip())
+    warn(
+        "unlikely-number",
+        f"{where} is {stated}, which is {side} than any real case has. {advice}".strip(),
+    )
     return True
 
 

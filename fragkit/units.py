@@ -181,8 +181,9 @@ def measure_of(values: object, measure: str | None) -> str | None:
         return None if named is None else str(parse_measure(str(named)))
     if named not in (None, given := parse_measure(measure)):
         warn(
+            "stale-label",
             f"a series named {named} is taken to be in {given}, with no conversion. If that is "
-            "right, pass its .to_numpy(); if not, convert the curve with .to(unit)"
+            "right, pass its .to_numpy(); if not, convert the curve with .to(unit)",
         )
     return str(given)
 
@@ -256,6 +257,7 @@ def question_intensity(values: ArrayLike, measure: str | None) -> None:
     verdict = "stronger" if quartile * size > real.strongest else "fainter"
     advice = f"are they in {' or '.join(likely)}?" if likely else "check their unit"
     warn(
+        "unlikely-intensity",
         f"the largest {found.name} is {largest:.4g} {found.unit}{in_g}. Such values are {verdict} "
-        f"than in any real case; {advice}"
+        f"than in any real case; {advice}",
     )

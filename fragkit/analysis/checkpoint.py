@@ -120,8 +120,9 @@ class Checkpoint:
             pass
         self._ours = False
         warn(
+            "checkpoint-lost",
             f"the checkpoint {self.path} was deleted, replaced or written to while this study "
-            "ran. The study goes on, but saves no more runs"
+            "ran. The study goes on, but saves no more runs",
         )
 
     def _has_header(self, line: bytes, study: dict[str, Any]) -> bool:

@@ -48,6 +48,7 @@ def tabulate(record: Integers, parts: Sequence[Part], measure: str) -> Demands:
 def warn_of_lost_runs(lost: int, total: int) -> None:
     if lost:
         warn(
+            "lost-runs",
             f"{lost} of {total} runs diverged, collapsed or did not converge; "
-            "they are kept with infinite demands, and exceed every limit"
+            "they are kept with infinite demands, and exceed every limit",
         )

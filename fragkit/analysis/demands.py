@@ -112,8 +112,9 @@ class Demands:
         ladders, threshold = self._ladders(demand), self._limit(demand, threshold)
         if early := int((ladders["demand"].first() >= threshold).sum()):
             warn(
+                "levels-too-high",
                 f"{early} records reach {threshold:g} at the lowest level already, so their "
-                "capacities are interpolated from zero; add lower levels"
+                "capacities are interpolated from zero; add lower levels",
             )
         capacity = {key: _first_crossing(ladder, threshold) for key, ladder in ladders}
         censored = ladders["demand"].max() < threshold
@@ -142,9 +143,10 @@ class Demands:
         per_level, records = self.im.value_counts(), self.record.nunique()
         if per_level.nunique() == 1 and 1 < per_level.iloc[0] < 0.9 * records:
             warn(
+                "stripes-as-ida",
                 f"each level has {per_level.iloc[0]} of the {records} records, so these look like "
                 "multiple stripes and not an IDA, and a record's own curve means nothing; use "
-                "fit_stripes"
+                "fit_stripes",
             )
         return runs.sort_values("im").groupby(self.record)
 
@@ -165,8 +167,9 @@ class Demands:
 def _question_heading(table: pd.DataFrame, measure: str) -> None:
     if label_of(table[measure]) is None:
         warn(
+            "stale-label",
             f"the numbers under {measure!r} have changed since they got that heading; if they "
-            "are in another unit now, rename the column and give that measure"
+            "are in another unit now, rename the column and give that measure",
         )
 
 

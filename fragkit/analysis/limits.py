@@ -20,7 +20,7 @@ def question_limits(
 ) -> None:
     """Warn once if `unit_slip` finds one."""
     if slip := unit_slip(demand, thresholds, peaks, levels, measure):
-        warn(slip)
+        warn("unlikely-limit", slip)
 
 
 def unit_slip(

@@ -49,9 +49,10 @@ def vouch_for(
     if changed or store.function_differs:
         which = f" ({some(changed)})" if changed else ""
         warn(
+            "function-changed",
             f"the function, or a value that it uses, has changed since {store.path} was written"
             f"{which}. It still gives the same demands for {len(rows)} of the finished runs, so "
-            "all are kept; use a new checkpoint if the change bears on the others"
+            "all are kept; use a new checkpoint if the change bears on the others",
         )
 
 
@@ -144,9 +145,10 @@ def _compare(store: Checkpoint, rows: list[int], chunks: list[Chunk], run: Run) 
         )
     if gaps.max() > _SLIGHT:
         warn(
+            "function-not-repeatable",
             f"the function's {names[scatter.argmax()]} differs by {scatter.max():.1%} between "
             f"two calls on one record, which could hide a change since {store.path} was written. "
-            "The finished runs are kept; seed what is random, so that they can be checked"
+            "The finished runs are kept; seed what is random, so that they can be checked",
         )
 
 

@@ -145,4 +145,7 @@ def _check_ends(searches: list[Search], suite: Suite, until: float | None) -> No
         advice = "give until=, a demand to stop at" if until is None else "check the unit of until="
         raise InputError(f"{fact}; {advice}")
     if standing:
-        warn(f"under {checks.some(standing)}, {fact}; those capacities are censored")
+        warn(
+            "censored-capacities",
+            f"under {checks.some(standing)}, {fact}; those capacities are censored",
+        )

@@ -118,7 +118,7 @@ def _warn_of_doubts(peaks: Floats, limit: float, slip: str) -> None:
             0, f"{failures} of {len(peaks)} runs reach {limit:g}, so the curve extrapolates"
         )
     if doubts:
-        warn("; ".join(doubts))
+        warn("doubtful-surrogate", "; ".join(doubts))
 
 
 def _respond(measure: IntensityMeasure, demand: str, batch: Batch) -> tuple[Floats, Floats]:

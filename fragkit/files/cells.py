@@ -77,4 +77,4 @@ def _body(text: Text, delimiter: str | None, layout: Layout, notes: list[int]) -
             yield row
     if hidden:
         cause = f"left out {len(hidden)} rows that start like comments"
-        warn(f"{text.name}: {cause}, from line {hidden[0] + 1}")
+        warn("reader", f"{text.name}: {cause}, from line {hidden[0] + 1}")

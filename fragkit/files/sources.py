@@ -27,7 +27,10 @@ def read_text(path: object, sheet: str | None = None) -> Text:
     """One file, which may be a spreadsheet."""
     text = load(str(as_path(path)), read_bytes(as_path(path)), sheet)
     if text.doubtful:
-        warn(f"{text.name}: its numbers are safe, but its words may be garbled; save it as UTF-8")
+        warn(
+            "reader",
+            f"{text.name}: its numbers are safe, but its words may be garbled; save it as UTF-8",
+        )
     return text
 
 

@@ -191,8 +191,9 @@ def as_table(frame: pd.DataFrame) -> Table:
     for name, column in frame.items():
         if find_measure(name) and label_of(column) is None:
             warn(
+                "reader",
                 f"the numbers under {name!r} have changed since they got that heading; if they are "
-                "in another unit now, rename the column"
+                "in another unit now, rename the column",
             )
     headed = list(frame.columns) != list(range(frame.shape[1]))
     columns = [

@@ -113,6 +113,7 @@ def _question_points(column: list[str]) -> None:
         odd = [cell for cell in dotted if cell.endswith("0") and set(whole) - {"0"}]
     if odd:
         warn(
+            "reader",
             f"{odd[0]} stands among whole numbers, and is read as {float(odd[0]):g}. If its point "
-            f"marks thousands, save the file without such marks, as {odd[0].replace('.', '')}"
+            f"marks thousands, save the file without such marks, as {odd[0].replace('.', '')}",
         )

@@ -35,7 +35,8 @@ def fit_lognormal(curve: Curve) -> Lognormal:
     fit = Lognormal(np.exp(-cut / slope), 1 / slope, curve.measure)
     if not im[0] <= fit.median <= im[-1]:
         warn(
+            "fit-extrapolates",
             f"the fit extrapolates: its median, {fit.median:.3g}, lies outside the curve's "
-            f"points, which span {im[0]:.3g} to {im[-1]:.3g}"
+            f"points, which span {im[0]:.3g} to {im[-1]:.3g}",
         )
     return fit

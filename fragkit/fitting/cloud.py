@@ -74,7 +74,7 @@ def fit_cloud(
     advice = _unit_advice(threshold, demands[~marked])
     curve = evidence.fit(advice)
     if advice and levels.min() <= curve.median <= levels.max():
-        warn(f"only the collapses shape this curve{advice}")
+        warn("only-collapses", f"only the collapses shape this curve{advice}")
     return curve
 
 

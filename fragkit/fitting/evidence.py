@@ -97,15 +97,17 @@ class Evidence(ABC):
         low, high = self.im.min(), self.im.max()
         if not low * (1 - 1e-9) <= curve.median <= high * (1 + 1e-9):
             warn(
+                "fit-extrapolates",
                 f"the fit extrapolates: its median, {curve.median:.3g}, lies outside the data, "
                 f"which span {low:.3g} to {high:.3g}"
                 + (f" in {self.measure}" if self.measure else "")
-                + advice
+                + advice,
             )
         elif getattr(curve, "beta", 0) > WIDEST_BETA:
             warn(
+                "flat-fit",
                 f"the fitted beta is {curve.beta:.3g}, so failure hardly depends on intensity; "
-                "check that each result is paired with its own intensity"
+                "check that each result is paired with its own intensity",
             )
         checks.store(curve, evidence=self)
         return curve

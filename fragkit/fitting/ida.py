@@ -67,8 +67,9 @@ def fit_ida(
         evidence = Capacities(failed, np.ones(len(failed)), None, measure, survived[~survived])
         if failed.min() == failed.max():
             warn(
+                "step-fit",
                 f"all {len(failed)} failures are at exactly {failed[0]:g}, so the curve is a step. "
-                "If that is only the first level at which they failed, add levels below it"
+                "If that is only the first level at which they failed, add levels below it",
             )
     return evidence.fit()
 

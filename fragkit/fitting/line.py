@@ -60,7 +60,7 @@ class Line:
             )
             if self.standing.sum() < _FEWEST_FOR_A_WEAK_BAND:
                 raise InputError(f"these data are too few or too scattered for a band: {weak}")
-            warn(f"the band takes in curves that do not rise at all, since {weak}")
+            warn("flat-band", f"the band takes in curves that do not rise at all, since {weak}")
         errors = ndtri(points[:, 1:]) @ error.T / deviation_ratio(points[:, :1], line_freedom)
         sigmas = sigma / deviation_ratio(points[:, 0], sigma_freedom)
         return np.column_stack([self.coefficients + errors, sigmas])

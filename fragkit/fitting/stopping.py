@@ -19,7 +19,8 @@ def question_stopping(im: ArrayLike, failed: ArrayLike, record: ArrayLike) -> No
     many = len(stopped) >= max(3, len(last) / 4) and by_record.size().median() >= 3
     if many and stopped["failed"].mean() >= 0.9:
         warn(
+            "stopped-records",
             f"{stopped['failed'].sum()} records stop at a failure while others go on, so the "
             "higher levels hold only survivors, and counting them gives a wrong curve; use "
-            "fit_ida on each record's capacity"
+            "fit_ida on each record's capacity",
         )

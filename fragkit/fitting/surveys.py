@@ -76,11 +76,16 @@ class Town:
         rising = np.maximum.accumulate(confidence)
         lower, estimate, upper = np.exp(np.interp([tail, 0.5, 1 - tail], rising, x)).tolist()
         if found[0] == total:
-            warn("no building was damaged, so the survey only bounds the PGA from above")
+            warn(
+                "survey-only-bounds",
+                "no building was damaged, so the survey only bounds the PGA from above",
+            )
             lower, estimate = 0.0, np.nan
         if found[-1] == total:
             warn(
-                "every building is in the worst state, so the survey only bounds the PGA from below"
+                "survey-only-bounds",
+                "every building is in the worst state, so the survey only bounds the PGA "
+                "from below",
             )
             upper, estimate = np.inf, np.nan
         return Shaking(estimate, lower, upper, np.exp(x), confidence)

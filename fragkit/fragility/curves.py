@@ -67,8 +67,9 @@ class Curve(Summarized, ABC):
             last < np.inf and self(last) < 1 - _MOST_UNKNOWN
         ):
             warn(
+                "partial-curve",
                 f"the curve is known only from P = {self(first):.2g} to {self(last):.2g}. Widening "
-                "takes it as 0 below that and as level above; extend it to more intensities"
+                "takes it as 0 below that and as level above; extend it to more intensities",
             )
         curve = self._widened(float(beta))
         checks.store(curve, evidence=self.evidence and WidenedEvidence(self.evidence, float(beta)))
@@ -153,8 +154,9 @@ def question_beta(name: str, beta: float) -> None:
     """Warn if a dispersion is too large to be meant."""
     if beta > WIDEST_BETA:
         warn(
+            "unlikely-number",
             f"{name} is {beta:g}, but a deviation of ln(capacity) is seldom above 1.5; "
-            f"if it is in percent, give {beta / 100:g}"
+            f"if it is in percent, give {beta / 100:g}",
         )
 
 

@@ -83,9 +83,10 @@ class FragilityModel(Sequence[Curve]):
         if lift.size and lift.max() > 1e-9:
             point, state = np.unravel_index(lift.argmax(), lift.shape)
             warn(
+                "curves-cross",
                 f"the curves cross: at {im.flat[point]:.3g}, a worse state is more likely to be "
                 f"reached than {self.states[state]}, by {lift.max():.2g}. The worse state governs "
-                "there; fit_damage_states gives curves that cannot cross"
+                "there; fit_damage_states gives curves that cannot cross",
             )
         return _ending(reached)
 

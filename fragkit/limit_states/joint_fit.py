@@ -112,7 +112,7 @@ class JointModel(Summarized):
             self.names, self._demands.T, surface.thresholds, strict=True
         ):
             if doubt := doubted_limit(name, limit, values):
-                warn(f"the limit on {name} is {limit:g}, but {doubt}")
+                warn("unlikely-limit", f"the limit on {name} is {limit:g}, but {doubt}")
         levels = self.levels if im is None else checks.positives("im", im)
         each = [self.at(a).failure_probability(surface, method, **sampling) for a in levels]
         return Tabulated(levels, np.array(each), self.measure)

@@ -58,7 +58,7 @@ def match_limits(
             row |= {"match": match, "gap": gap, "agreement": np.mean((values >= match) == reached)}
         if row["note"]:
             doubt = doubted_limit(str(getattr(reference, "name", "")), limit, references)
-            warn(f"the limit {limit:g} has no match: {doubt or row['note']}")
+            warn("no-matching-limit", f"the limit {limit:g} has no match: {doubt or row['note']}")
         rows.append(row)
     return pd.DataFrame(rows, index=names)
 

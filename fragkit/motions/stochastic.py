@@ -41,7 +41,10 @@ def boore(
     magnitudes = _one_each("magnitude", magnitude, count, 3, 9)
     distances = _one_each("distance_km", distance_km, count, 0, 1000, " km (9 for 9,000 m)")
     if magnitudes.min() < 4 or magnitudes.max() > 8 or distances.max() > 200:
-        warn("the AS00 model was built for magnitudes 4 to 8 within 200 km; this extrapolates it")
+        warn(
+            "model-extrapolates",
+            "the AS00 model was built for magnitudes 4 to 8 within 200 km; this extrapolates it",
+        )
     return SimulatedSuite(magnitudes, distances, np.arange(count), seed, dt)
 
 

@@ -86,7 +86,7 @@ def _source(kind: type[Zone] | type[Fault], entry: Mapping[str, Any], called: st
         except InputError as error:
             raise InputError(about(error)) from None
     for each in caught:
-        warn(about(each.message))
+        warn("site-source", about(each.message))
     return source
 
 

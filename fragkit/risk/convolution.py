@@ -71,14 +71,16 @@ class Slices:
             hint = f", or check whether the fragility is in {hints[side]}" if apart[side] else ""
             if amount > _MOST_OPEN * annual_rate:
                 warn(
+                    f"hazard-ends-{side}",
                     f"the annual rate {annual_rate:.3g} may be too low by {amount:.2g}, from "
                     f"intensities {side} {level / self.factor:.3g}{unit}; extend the "
-                    f"{'fragility' if curve_ends else 'hazard'} curve to {way} levels{hint}"
+                    f"{'fragility' if curve_ends else 'hazard'} curve to {way} levels{hint}",
                 )
         if annual_rate > 1:
             warn(
+                "unlikely-rate",
                 f"the curve is exceeded {annual_rate:.3g} times a year; check that its intensities "
-                "are not in a larger unit than its label, and that the hazard holds annual rates"
+                "are not in a larger unit than its label, and that the hazard holds annual rates",
             )
         return float(below), float(above)
 
@@ -89,8 +91,9 @@ def _factor(hazard_measure: str | None, curve_measure: str | None) -> float:
     if hazard_measure or curve_measure:
         bare, labeled = ("fragility", "hazard") if hazard_measure else ("hazard", "fragility")
         warn(
+            "assumed-measure",
             f"the {bare} curve has no measure, so it is assumed to be in "
-            f"{hazard_measure or curve_measure} like the {labeled} curve; give it measure="
+            f"{hazard_measure or curve_measure} like the {labeled} curve; give it measure=",
         )
     return 1.0
 

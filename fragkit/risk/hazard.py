@@ -62,7 +62,9 @@ class Hazard(Summarized):
         checks.require((p >= 0) & (p <= 1), "probability", p, "be from 0 to 1 (0.1 for 10%)")
         if years in (475, 975, 2475):
             warn(
-                f"years={years:g} looks like a return period; it is the span, as in 10% in 50 years"
+                "unlikely-number",
+                f"years={years:g} looks like a return period; it is the span, "
+                "as in 10% in 50 years",
             )
         checks.same_length(im=levels, probability=p)
         levels, p = _falling(levels, p)

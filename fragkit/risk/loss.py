@@ -64,10 +64,14 @@ def checked_loss_ratios(loss_ratios: ArrayLike, states: int) -> Floats:
             "give one for each state, and none for no damage"
         )
     if ratios.max() > 1.5:  # Demolition and removal may add a quarter or so to a replacement.
-        warn(f"a loss ratio of {ratios.max():g} looks like a percentage; give 0.02 for 2%")
+        warn(
+            "unlikely-number",
+            f"a loss ratio of {ratios.max():g} looks like a percentage; give 0.02 for 2%",
+        )
     if (np.diff(ratios) < 0).any():
         warn(
+            "falling-losses",
             "the loss ratios fall as damage grows; give each state's whole cost, "
-            "from the lightest state to the worst"
+            "from the lightest state to the worst",
         )
     return ratios

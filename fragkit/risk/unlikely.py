@@ -21,8 +21,10 @@ _TOO_OFTEN = "they look like percentages, or like counts in many years; give rat
 
 def question_hazard(im: Floats, rate: Floats, measure: str | None) -> None:
     """Warn of the likeliest slip, if there is one. `im` ascends."""
-    if doubt := _shelf_at_one(im, rate) or _beyond_bounds(im, rate, measure):
-        warn(doubt)
+    if doubt := _shelf_at_one(im, rate):
+        warn("rates-like-probabilities", doubt)
+    elif doubt := _beyond_bounds(im, rate, measure):
+        warn("unlikely-hazard", doubt)
 
 
 def _shelf_at_one(im: Floats, rate: Floats) -> str | None:

@@ -96,7 +96,10 @@ def _question_range(name: str, vs30: float, sources: dict[str, Source]) -> None:
     model = MODELS[name]
 
     def outside(fact: str, low: float, high: float, unit: str = "") -> None:
-        warn(f"{fact}, but {name} was made for {low:g} to {high:g}{unit}; this extrapolates it")
+        warn(
+            "model-extrapolates",
+            f"{fact}, but {name} was made for {low:g} to {high:g}{unit}; this extrapolates it",
+        )
 
     if not model.vs30[0] <= vs30 <= model.vs30[1]:
         outside(f"vs30 is {vs30:g} m/s", *model.vs30, " m/s")
@@ -162,6 +165,7 @@ class UsersModel:
 def _question_medians(log_medians: Floats) -> None:
     if log_medians.min() > 0 or log_medians.max() > np.log(10):
         warn(
+            "unlikely-number",
             f"the model's medians reach exp({log_medians.max():.3g}) g; it must return the natural "
-            "logarithm of the median, and in g, not m/s2 or gal"
+            "logarithm of the median, and in g, not m/s2 or gal",
         )

@@ -69,5 +69,5 @@ def annual_rate(return_period: float, total: float) -> float:
             f"only once in {1 / total:.4g}; give a longer return period"
         )
     if years < 1:
-        warn(slip)
+        warn("unlikely-shaking", slip)
     return 1 / checks.number("return_period, in years,", years, 0, 1 / _RAREST)

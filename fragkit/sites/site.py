@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
@@ -14,7 +13,7 @@ from numpy.typing import ArrayLike
 from fragkit import _checks as checks
 from fragkit._checks import Floats
 from fragkit._display import Summarized
-from fragkit.errors import InputError, warn
+from fragkit.errors import InputError, ignoring, warn
 from fragkit.motions.correlation import spectral_band, spectral_correlation
 from fragkit.motions.intensity import parse_intensity
 from fragkit.motions.target import TargetSpectrum
@@ -73,7 +72,10 @@ class Site(Summarized):
             raise InputError("model must be a name, such as 'BSSA14', or a function, not a class")
         if callable(self.model):
             if vs30 != _ROCK:
-                warn(f"vs30={vs30:g} has no effect, since a function is not told of it")
+                warn(
+                    "unused-argument",
+                    f"vs30={vs30:g} has no effect, since a function is not told of it",
+                )
             predict = UsersModel(self.model, scenarios)
         else:
             predict = PublishedModel(str(self.model).upper(), vs30, sources, each)
@@ -126,8 +128,7 @@ class Site(Summarized):
                 raise InputError(f"{self._labels[position]} has a rate of 0, and so no hazard")
             shaking = Shaking._make(column[self._owners() == position] for column in shaking)
         levels, rates = shaking.curve()
-        with warnings.catch_warnings():  # These are rates, even with one earthquake a year.
-            warnings.filterwarnings("ignore", ".*look like probabilities")
+        with ignoring("rates-like-probabilities"):  # They are rates, even at one earthquake a year.
             return Hazard(levels * factor, rates, measure)
 
     def uniform_hazard_spectrum(

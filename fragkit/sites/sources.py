@@ -235,7 +235,7 @@ def _rate(value: Any, magnitude: float) -> float:
         )
         if rate > max(1, worldwide / 20):
             raise InputError(doubt)
-        warn(doubt)
+        warn("unlikely-source", doubt)
     return rate
 
 

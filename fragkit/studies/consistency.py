@@ -47,8 +47,9 @@ def question_ratios(ratios: list[pd.Series]) -> None:
     if off.max() > _MOST_OFF:
         im, years = off.idxmax()
         warn(
+            "inconsistent-records",
             "the chosen records do not give back the site's hazard where the structure feels it: "
             f"they exceed the {years:,.0f}-year {im} {judged[im, years]:.2g} times as often as "
             "the site does, and a rate of damage may be further off. Condition on the structure's "
-            "period, or use more records that are like the site's earthquakes"
+            "period, or use more records that are like the site's earthquakes",
         )

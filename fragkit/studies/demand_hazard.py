@@ -55,7 +55,7 @@ class DemandHazard(Summarized):
         runs = self._runs
         lowest = limits.min(initial=np.inf)
         if slip := unit_slip(self.demand, lowest, runs[self.demand], runs.im, runs.measure):
-            warn(slip)
+            warn("unlikely-limit", slip)
         self._question_span(limits.ravel(), rates, below, "below", 0)
         self._question_span(limits.ravel(), rates, above, "above", -1)
         self._question_gaps(limits.ravel(), rates)
@@ -109,10 +109,11 @@ class DemandHazard(Summarized):
         unit = f" {parse_measure(self.hazard.measure).unit}" if self.hazard.measure else ""
         advice = f"add {'longer' if end else 'shorter'} return periods"
         warn(
+            "stripes-too-few",
             f"the stripes do not span the risk: the rate of {event}, {rates[n]:.3g} a year, may be "
             f"too low by {missing[n]:.2g}{others}, from intensities {side} {level:.3g}{unit} "
             f"({1 / self.hazard(level):,.0f} years); "
-            + (advice if level == self._levels[end] else "extend the hazard curve")
+            + (advice if level == self._levels[end] else "extend the hazard curve"),
         )
 
     def _open_between(self, threshold: float) -> Floats:
@@ -129,10 +130,11 @@ class DemandHazard(Summarized):
             if (doubts := self._open_between(limit)).sum() > MOST_OPEN * rate:
                 low, high = self._levels[np.argmax(doubts) :][:2]
                 warn(
+                    "stripes-too-coarse",
                     f"the stripes are too far apart: the rate of {self._event(limit)}, {rate:.3g} "
                     f"a year, may be off by {doubts.sum() / rate:.0%} or more, since it depends on "
                     f"what happens between the intensities {low:.3g} and {high:.3g}. Add stripes "
-                    "there, so that each return period is at most three times the one before"
+                    "there, so that each return period is at most three times the one before",
                 )
                 return
 
@@ -177,7 +179,10 @@ def _factor(measure: str, hazard: Hazard) -> float:
     """From the runs' unit to the hazard's."""
     if hazard.measure:
         return measure_conversion(measure, hazard.measure)
-    warn(f"the hazard curve has no measure, so it is assumed to be in {measure}; give it measure=")
+    warn(
+        "assumed-measure",
+        f"the hazard curve has no measure, so it is assumed to be in {measure}; give it measure=",
+    )
     return 1.0
 
 

@@ -137,7 +137,7 @@ def response_factors(
         result = replace(result, weakest_link=min(result.reference / weakest_story, 1.0))
     cautions = _cautions(result, trials, r)
     for caution in cautions:
-        warn(caution)
+        warn("doubtful-factors", caution)
     return replace(result, cautions=cautions)
 
 

@@ -67,7 +67,10 @@ def from_json(text: Text) -> dict[str, FragilityModel]:
         for entry in whole["models"].values():
             unknown |= set(entry) - {"states", "curves", "details"}
         if unknown:
-            warn(f"{text.name}: did not use the keys {checks.some(map(repr, sorted(unknown)))}")
+            warn(
+                "reader",
+                f"{text.name}: did not use the keys {checks.some(map(repr, sorted(unknown)))}",
+            )
         return {
             name: FragilityModel(
                 map(_curve, entry["curves"]), entry["states"], details=entry.get("details")

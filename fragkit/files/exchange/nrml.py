@@ -69,9 +69,12 @@ def from_nrml(text: Text) -> dict[str, FragilityModel]:
         raise text.error("there is no fragilityFunction in it")
     beside = [f"<{tag_of(child)}>" for child in root if child is not found[0]]
     if unknown := dict.fromkeys([*beside, *_unknown(model)]):
-        warn(f"{text.name}: did not use {checks.some(unknown, 20)}, which NRML does not have there")
+        warn(
+            "reader",
+            f"{text.name}: did not use {checks.some(unknown, 20)}, which NRML does not have there",
+        )
     for doubt in filter(None, units):
-        warn(f"{text.name}: {doubt}")
+        warn("reader", f"{text.name}: {doubt}")
     _question_floors(text, models)
     return models
 
@@ -118,9 +121,10 @@ def _question_floors(text: Text, models: dict[str, FragilityModel]) -> None:
     }
     if raised := [f"{name!r} ({p:.3g})" for name, p in floors.items() if p > _FLOOR]:
         warn(
+            "reader",
             f"{text.name}: with no shaking, damage has a probability in {checks.some(raised)}, "
             "which inflates a risk. As in OpenQuake, the intensity is raised to minIML before "
-            "noDamageLimit applies; set noDamageLimit to minIML or more"
+            "noDamageLimit applies; set noDamageLimit to minIML or more",
         )
 
 

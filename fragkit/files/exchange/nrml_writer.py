@@ -41,7 +41,9 @@ def to_nrml(models: Mapping[str, FragilityModel]) -> str:
     for name, model in models.items():
         theirs = about | model.details.get("nrml", {})
         if any(theirs[part] != about[part] for part in ("assetCategory", "lossCategory")):
-            warn(f"an NRML file has one asset and loss category, so {name!r} loses its own")
+            warn(
+                "reader", f"an NRML file has one asset and loss category, so {name!r} loses its own"
+            )
             break
     description = (said.get("description") or "").strip()
     xml.SubElement(parent, "description").text = description or "Written by fragkit"
@@ -51,7 +53,10 @@ def to_nrml(models: Mapping[str, FragilityModel]) -> str:
     for name, model in zip(engine_ids(ids), models.values(), strict=True):
         _add_function(parent, name, model, states)
     if lost := [name for name, model in models.items() if _needs_pelicun(model)]:
-        warn(f"NRML cannot hold pelicun's weights, flags or further columns, as in {lost[0]!r}")
+        warn(
+            "reader",
+            f"NRML cannot hold pelicun's weights, flags or further columns, as in {lost[0]!r}",
+        )
     return document(root)
 
 

@@ -69,11 +69,14 @@ def from_pelicun(text: Text) -> dict[str, FragilityModel]:
     if not models:
         raise text.error(f"no component in it can be used, with {reasons}")
     if passed:
-        warn(f"{text.name}: passed over components, {reasons}")
+        warn("reader", f"{text.name}: passed over components, {reasons}")
     for index in cells.notes:
         line = text.lines[index].lstrip('"#%!/ ')[:200]
         if (said := read_wording(line)).units or said.percent or has_factor(line):
-            warn(f"{text.name}, line {index + 1}: {line!r} has no effect; only Demand-Unit counts")
+            warn(
+                "reader",
+                f"{text.name}, line {index + 1}: {line!r} has no effect; only Demand-Unit counts",
+            )
             break
     _question(text, {name: model.details["pelicun"] for name, model in models.items()})
     return models
@@ -82,14 +85,16 @@ def from_pelicun(text: Text) -> dict[str, FragilityModel]:
 def _question(text: Text, details: dict[str, Any]) -> None:
     if marked := [name for name, said in details.items() if said["Incomplete"] == "1"]:
         warn(
+            "reader",
             f"{text.name}: read components that have all their numbers, though they are marked "
-            f"Incomplete: {checks.some(marked)}"
+            f"Incomplete: {checks.some(marked)}",
         )
     filled = dict.fromkeys(column for said in details.values() for column in said.get("other", ()))
     if unused := [column for column in filled if not re.fullmatch(_REMARK, column, re.IGNORECASE)]:
         warn(
+            "reader",
             f"{text.name}: the columns {checks.some(map(repr, unused), 20)} were not understood. "
-            "They have no effect on the curves here, and are kept for writing"
+            "They have no effect on the curves here, and are kept for writing",
         )
 
 

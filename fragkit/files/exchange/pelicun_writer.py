@@ -71,7 +71,10 @@ def _row(name: str, model: FragilityModel) -> dict[str, object]:
         row |= {f"LS{n}-{part}": cell for part, cell in cells.items()}
     row |= said.get("other", {})
     if any(isinstance(curve, ClampedLognormal) for curve in curves):
-        warn(f"pelicun cannot hold the limits on the intensity of {name!r}, and leaves them out")
+        warn(
+            "reader",
+            f"pelicun cannot hold the limits on the intensity of {name!r}, and leaves them out",
+        )
     return row
 
 

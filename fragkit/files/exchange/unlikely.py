@@ -25,6 +25,9 @@ def question_models(file: str, models: Mapping[str, FragilityModel]) -> None:
             if isinstance(curve, Tabulated) and curve.probability[0] <= 0.5 <= curve(curve.im[-1]):
                 tabulated_medians[model.measure].append(curve.median)
     if in_percent:
-        warn(f"{file}: the drifts of {checks.some(in_percent)} look like percentages; 2% is 0.02")
+        warn(
+            "reader",
+            f"{file}: the drifts of {checks.some(in_percent)} look like percentages; 2% is 0.02",
+        )
     for label, medians in tabulated_medians.items():
         question_intensity(medians, label)

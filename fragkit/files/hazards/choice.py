@@ -52,8 +52,9 @@ def at_site(text: Text, found: list[Offer], site: Any) -> Offer:
         return left[0]
     if mean := _mean_among(left):
         warn(
+            "reader",
             f"{text.name}: took the mean, and left out {len(left) - 1} other statistics; "
-            f"pass site={mean.site!r} to say so, or another in its place"
+            f"pass site={mean.site!r} to say so, or another in its place",
         )
         return mean
     uses = Counter(offer.site for offer in found)
@@ -98,7 +99,10 @@ def _numbered(text: Text, found: list[Offer], site: Any) -> list[Offer]:
         if isinstance(site, str):
             advice = "pass a name just as it is written, as site="
             raise ChoiceError(f"{cause}; {advice}", "site", [offer.site for offer in found])
-        warn(f"{cause}. The row is taken; to pick by name, pass text, as site={others[0].site!r}")
+        warn(
+            "reader",
+            f"{cause}. The row is taken; to pick by name, pass text, as site={others[0].site!r}",
+        )
     return [row]
 
 

@@ -68,5 +68,8 @@ def question_comments(comments: Comments, text: Text, used: Stated, percent: boo
         }
         if readings := [reading for reading, conflict in conflicts.items() if conflict]:
             quoted = line.strip(',;\t" ')[:120]
-            warn(f"{text.name}, line {index + 1} says {quoted!r}, but {' and '.join(readings)}")
+            warn(
+                "reader",
+                f"{text.name}, line {index + 1} says {quoted!r}, but {' and '.join(readings)}",
+            )
             return

@@ -36,8 +36,9 @@ def settle_measure(text: Text, offer: Offer, measure: str | None, levels: Floats
     kind, periods = split_name(known_name(stated.name))
     if kind == "AvgSA" and len(periods) < 2 and not split_name(name)[1]:
         warn(
+            "reader",
             f"{text.name}: programs differ on the band of periods in {stated.name}. In fragkit, "
-            "AvgSA(T) goes from 0.2 T to 3 T; declare the file's, as measure='AvgSA(0.2, 1.5) [g]'"
+            "AvgSA(T) goes from 0.2 T to 3 T; declare the file's, as measure='AvgSA(0.2, 1.5) [g]'",
         )
     name = name or stated.name
     if offer.usgs_layout and not stated.unit:
@@ -65,13 +66,15 @@ def _unit_of_bare_levels(text: Text, name: str, declared: str, levels: Floats) -
         return declared
     if levels.min() <= _USGS_START:
         warn(
+            "reader",
             f"{text.name}: the levels have no unit. They run as the USGS's do, so they are taken "
-            f"in g and converted; if they are in {declared}, add a line '# units: {declared}'"
+            f"in g and converted; if they are in {declared}, add a line '# units: {declared}'",
         )
         return "g"
     warn(
+        "reader",
         f"{text.name}: the levels are taken in {declared}, as declared, but files in this layout "
-        f"are usually in g; if this one is, pass measure='{name} [g]' and convert with .to()"
+        f"are usually in g; if this one is, pass measure='{name} [g]' and convert with .to()",
     )
     return declared
 
@@ -97,7 +100,10 @@ def settle_kind(text: Text, offer: Offer, kind: str | None, years: float | None)
     if kind != "probability" and not years:
         if stated.years not in (0, 1):
             span = f"{stated.years:g} years"
-            warn(f"{text.name}: it speaks of {span}, but the values are taken as kind={kind!r}")
+            warn(
+                "reader",
+                f"{text.name}: it speaks of {span}, but the values are taken as kind={kind!r}",
+            )
         return Stated(kind=kind)
     years = stated.years or years
     if kind != "probability" or not years:
@@ -116,6 +122,7 @@ def question_assumed_rates(text: Text, levels: Floats, values: Floats, unit: str
         frequent = np.any(values > 0.5)
     if frequent and values.max() <= 1:
         warn(
+            "reader",
             f"{text.name}: the values are taken as annual rates, but they reach {values.max():.3g} "
-            "and look like probabilities; pass kind='probability' with years=, or kind='rate'"
+            "and look like probabilities; pass kind='probability' with years=, or kind='rate'",
         )

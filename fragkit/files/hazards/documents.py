@@ -18,7 +18,10 @@ def parse_json(text: Text) -> Any:
     def checked(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         whole = dict(pairs)
         if lost := [key for key, value in pairs if whole[key] is not value and whole[key] != value]:
-            warn(f"{text.name}: the key {lost[0]!r:.60} is given twice, and only the last is used")
+            warn(
+                "reader",
+                f"{text.name}: the key {lost[0]!r:.60} is given twice, and only the last is used",
+            )
         return whole
 
     try:

@@ -77,8 +77,9 @@ def read_hazard(
     except InputError as error:
         raise text.error(str(error)) from None
     warn(
+        "reader",
         f"{text.name} has no {name}, so it is interpolated between {names[0]} and {names[1]}, at "
-        "equal rates and log-log in period; a peak of the spectrum between them is missed"
+        "equal rates and log-log in period; a peak of the spectrum between them is missed",
     )
     return hazard
 
@@ -124,15 +125,16 @@ def _hazard(
     except InputError as error:
         raise text.error(f"{error} (site {offer.site})" if offer.site else str(error)) from None
     for doubt in offer.doubts:
-        warn(f"{text.name}: {doubt}")
+        warn("reader", f"{text.name}: {doubt}")
     question_comments(comments, text, used, offer.percent)
     if used.kind == "rate" and not (kind or offer.stated.kind):
         declared.question_assumed_rates(text, levels, values, used.unit)
     if values.all() and hazard.annual_rate[-1] >= _RARE:
         warn(
+            "reader",
             f"{text.name}: even the highest level has a rate of {hazard.annual_rate[-1]:.3g} a "
             "year. The values may be percentages, or refer to many years, or have changed "
-            "places with the levels"
+            "places with the levels",
         )
     return hazard
 

@@ -136,6 +136,7 @@ def warn_of_unused(table: Table, used: Collection[Any], chosen: list[Quantity]) 
     ]
     if unused:
         warn(
+            "reader",
             f"{table.cells.text.name}: the curve is {' and '.join(map(repr, used))}; "
-            f"{checks.some(map(repr, unused))} was not used"
+            f"{checks.some(map(repr, unused))} was not used",
         )

@@ -114,4 +114,4 @@ def warn_of_factors(table: Table) -> None:
     for index in table.cells.notes:
         if re.search(FACTOR, line := text.lines[index]):
             cause = f"{line.strip()[:80]!r} was not applied; a unit may hold a factor, as '1000 kN'"
-            warn(str(text.error(cause, index)))
+            warn("reader", str(text.error(cause, index)))

@@ -114,8 +114,9 @@ def _recorded_columns(
         raise base.ask(f"{cause}; list the reactions along the push with shear=", "shear", forces)
     if not timed and len(forces) > 1:
         warn(
+            "reader",
             f"{base.cells.text.name}: all {len(forces)} columns were added, as reactions along the "
-            "push; to confirm that or to choose some, list them with shear="
+            "push; to confirm that or to choose some, list them with shear=",
         )
     return moved, forces
 

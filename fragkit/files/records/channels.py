@@ -38,8 +38,9 @@ def require_few(text: Text, count: float) -> None:
 
 def warn_uncorrected(text: Text) -> None:
     warn(
+        "reader",
         f"{text.name}: this acceleration is uncorrected, so its baseline may drift and its long "
-        "periods may be noise; use the corrected file (volume 2) if there is one"
+        "periods may be noise; use the corrected file (volume 2) if there is one",
     )
 
 
@@ -83,7 +84,8 @@ class Channel:
         found = np.abs(self.values).max()
         if self.peak and not math.isclose(found, abs(self.peak), rel_tol=0.05, abs_tol=0.001):
             warn(
-                f"{text.name}: its peak is {found:g} {unit}, but its header says {abs(self.peak):g}"
+                "reader",
+                f"{text.name}: its peak is {found:g} {unit}, but its header says {abs(self.peak):g}",
             )
         with checks.unquestioned():  # question_records does, once for the whole file.
             return Record(acceleration, dt, self.name)

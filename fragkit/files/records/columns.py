@@ -104,7 +104,7 @@ def _require_even(text: Text, grid: Grid, times: Floats, step: float) -> None:
     if not step > 0 or drift > 0.25 * step or (errors[at] > 0.22 * step and not frequent):
         raise text.error(cause, grid.indices[at + 1])
     if errors[at] > 0.02 * step and not rounded:
-        warn(f"{text.error(cause, grid.indices[at + 1])}, so each was taken as {step:g}")
+        warn("reader", f"{text.error(cause, grid.indices[at + 1])}, so each was taken as {step:g}")
 
 
 def _last_digit(times: Floats) -> float:

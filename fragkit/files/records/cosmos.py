@@ -61,14 +61,17 @@ def _series(text: Text, start: int, stop: int, number: int) -> Channel:
     closing = (n for n in range(end, stop) if text.lines[n].lower().startswith("end"))
     require_end(text, end, count, next(closing, stop))
     if _UNKNOWN in values:
-        warn(f"{text.name}: a value is {_UNKNOWN:g}, which COSMOS uses for a missing one")
+        warn("reader", f"{text.name}: a value is {_UNKNOWN:g}, which COSMOS uses for a missing one")
 
     # Processing may resample, so the recorder's step serves only where the series has none.
     dt = reals[_SERIES_STEP_MS] / 1000 if _SERIES_STEP_MS in reals else reals.get(_RECORDER_STEP_S)
     duration = float(data["duration"] or 0)
     if dt and duration and abs(count * dt - duration) > 1 + 0.02 * duration:
         if _SERIES_STEP_MS in reals:
-            warn(f"{text.name}: it lasts {count * dt:g} s, but its header says {duration:g}")
+            warn(
+                "reader",
+                f"{text.name}: it lasts {count * dt:g} s, but its header says {duration:g}",
+            )
         else:
             dt = None
     named = next(filter(None, map(_CHANNEL.match, text.lines[start:at])), None)

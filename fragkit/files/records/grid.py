@@ -68,7 +68,10 @@ def read_grid(text: Text) -> Grid:
     every = (_plain(text.lines[index][:_LONGEST_LINE]) for index in worded)
     words = list(dict.fromkeys(every))
     if len(words) > _MOST_WORDED_LINES:
-        warn(f"{text.name}: only the first {_MOST_WORDED_LINES} of its lines of text were read")
+        warn(
+            "reader",
+            f"{text.name}: only the first {_MOST_WORDED_LINES} of its lines of text were read",
+        )
     return Grid(
         words[:_MOST_WORDED_LINES],
         headings,
@@ -138,7 +141,10 @@ def _without_text_columns(text: Text) -> Text:
     directions = [cell for cell in telling if is_direction(cell)]
     if units or len(directions) > 1:
         listed = checks.some(sorted(units + directions))
-        warn(f"{text.name}: made no use of a column of units or directions, which holds {listed}")
+        warn(
+            "reader",
+            f"{text.name}: made no use of a column of units or directions, which holds {listed}",
+        )
     return replace(text, lines=lines)
 
 

@@ -95,7 +95,7 @@ class Header:
             return None
         ((step, fact),) = likely.items()
         cause = f"took the time step to be {step:g} s, from {fact.line[:60]!r}"
-        warn(f"{self.text.name}: {cause}; pass dt= to settle it")
+        warn("reader", f"{self.text.name}: {cause}; pass dt= to settle it")
         return step
 
     def unit_of_peaks(self, channels: list[Channel]) -> str | None:
@@ -139,9 +139,10 @@ class Header:
         if unused:
             lines = dict.fromkeys(repr(" ".join(line.split())[:58]) for line in unused)
             warn(
+                "reader",
                 f"{self.text.name}: read as {count} samples at {dt:g} s with a peak of "
                 f"{max(peaks):.4g} m/s2, making no use of {checks.some(lines)}; check that "
-                "the values need no other unit, factor or step"
+                "the values need no other unit, factor or step",
             )
 
 
@@ -169,7 +170,10 @@ def unused_factors(text: Text, lines: list[str]) -> None:
     for line in (line[:400] for line in lines):
         facts = [fact for fact in facts_in(line) if fact.value != 1]
         if spells_a_factor(line) or any(_FACTOR.search(f.label) or _is_scale(f) for f in facts):
-            warn(f"{text.name}: made no use of {line[:80]!r}; apply the factor if it is due")
+            warn(
+                "reader",
+                f"{text.name}: made no use of {line[:80]!r}; apply the factor if it is due",
+            )
             return
 
 

@@ -138,7 +138,10 @@ def _wrapped(text: Text, grid: Grid, table: Floats) -> Channel:
         steps = np.abs(np.diff(table.ravel()))
         by_place = [steps[place::width].mean() for place in range(width)]
         if width <= 4 and (likeness < 1.1 or max(by_place) > 2 * min(by_place)):
-            warn(f"{text.name}: read {width} columns as one series; if they are several, {advice}")
+            warn(
+                "reader",
+                f"{text.name}: read {width} columns as one series; if they are several, {advice}",
+            )
     unit = headings.heading_unit(text, grid.headings[0]) if len(grid.headings) == 1 else None
     return Channel("", grid.values, unit, None)
 
@@ -156,15 +159,21 @@ def _with_units(
     wording.check_other_units(text, grid.words, has_unit)
     if None not in own:
         if others := stated - own - {headings.heading_unit(text, each) for each in grid.headings}:
-            warn(f"{text.name}: took the unit from the headings, though it names {min(others)} too")
+            warn(
+                "reader",
+                f"{text.name}: took the unit from the headings, though it names {min(others)} too",
+            )
         return channels
     for heading in filter(headings.unknown_bracket, (channel.name for channel in channels)):
-        warn(f"{text.name}: made no use of the brackets in the heading {heading[:60]!r}")
+        warn("reader", f"{text.name}: made no use of the brackets in the heading {heading[:60]!r}")
     # A single column's heading is the last line of words.
     titles = [channel.name for channel in channels if channel.name] or grid.headings or grid.words
     for title in filter(headings.is_response, titles[-1:]):
         if not stated and not (channels[0].name and headings.unknown_bracket(title)):
-            warn(f"{text.name}: took {title[:60]!r} for ground acceleration; check that it is")
+            warn(
+                "reader",
+                f"{text.name}: took {title[:60]!r} for ground acceleration; check that it is",
+            )
     if len(stated) > 1:
         if declared not in stated:
             cause = f"the header names several units, {sorted(stated)}; pass the data's as unit="
@@ -200,9 +209,12 @@ def _check_shape(text: Text, grid: Grid, values: Floats, dt: float | None, assum
             raise text.error(cause)
         if assumed and not pulse:
             raise open_question(text, f"{cause}; if it is a record, pass its step as dt=", "dt")
-        warn(f"{text.name}: {cause}")
+        warn("reader", f"{text.name}: {cause}")
     lead = size[:3].max()
     like_a_count = lead > size[3:].max() or (lead >= 50 and lead.is_integer())
     like_a_step = lead == dt and np.sort(size[:6])[-2] < lead / 3
     if like_a_step or (like_a_count and lead > 20 * size[3:23].max()):
-        warn(f"{text.name}: took {lead:g}, at its start, as a sample; if it is a header, remove it")
+        warn(
+            "reader",
+            f"{text.name}: took {lead:g}, at its start, as a sample; if it is a header, remove it",
+        )

@@ -72,7 +72,10 @@ def read_records(
         empty = InputError(f"{path}: there are no files in it{matching}")
         raise next(iter(passed.values()), empty)
     if passed:
-        warn(f"{path}: passed over {len(passed)} files with no acceleration: {checks.some(passed)}")
+        warn(
+            "reader",
+            f"{path}: passed over {len(passed)} files with no acceleration: {checks.some(passed)}",
+        )
     return Suite(records)
 
 

@@ -57,7 +57,10 @@ def read_smc(text: Text, name: str, unit: str | None) -> list[Channel]:
         index, comments = index + 1, comments - 1
     values, end = read_block(text, index, count, 14 if integers[46] == 8 else 10)
     if extra := sum(map(bool, text.lines[end:])):  # Some of the USGS's own files have them.
-        warn(f"{text.name}: left out {extra} lines after the {count} values that its header counts")
+        warn(
+            "reader",
+            f"{text.name}: left out {extra} lines after the {count} values that its header counts",
+        )
     if np.abs(values).max() > _NULL:
         raise text.error(
             f"value {np.argmax(np.abs(values) > _NULL) + 1} is the mark of a missing one"
@@ -77,5 +80,8 @@ def _resampled(text: Text, name: str, pairs: Floats, unit: str) -> Channel:
     dt = next((step for step in (0.005, 0.002) if step <= np.median(gaps)), 0.001)
     require_few(text, (time[-1] - time[0]) / dt)
     even = np.arange(time[0], time[-1] + dt / 2, dt)
-    warn(f"{text.name}: its {len(time)} samples are uneven in time, and were resampled at {dt:g} s")
+    warn(
+        "reader",
+        f"{text.name}: its {len(time)} samples are uneven in time, and were resampled at {dt:g} s",
+    )
     return Channel(name, np.interp(even, np.maximum.accumulate(time), pairs[1::2]), unit, dt)

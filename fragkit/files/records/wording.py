@@ -88,9 +88,12 @@ def check_other_units(text: Text, lines: list[str], has_unit: bool) -> None:
             if not has_unit and (labeled or (set_off and _VALUES.search(before))):
                 raise text.error(cause)
             if not other["motion"] and (labeled or set_off or not has_unit):
-                warn(f"{text.name}: {cause}; check the unit of its values")
+                warn("reader", f"{text.name}: {cause}; check the unit of its values")
         elif not has_unit and UNIT_LABEL.search(line) and not re.search("(?i)time", line):
-            warn(f"{text.name}: found no unit of acceleration that is known in {line[:60]!r}")
+            warn(
+                "reader",
+                f"{text.name}: found no unit of acceleration that is known in {line[:60]!r}",
+            )
 
 
 def stated_time_unit(lines: list[str]) -> str | None:

@@ -47,7 +47,7 @@ class Columns:
     taken: set[Any] = field(default_factory=set)
 
     def warn(self, message: str) -> None:
-        warn(f"{os.path.basename(self.table.cells.text.name)}: {message}")
+        warn("reader", f"{os.path.basename(self.table.cells.text.name)}: {message}")
 
     def usual(self, role: str) -> list[Any]:
         return self.table.matching(USUAL[role])

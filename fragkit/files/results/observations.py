@@ -96,7 +96,7 @@ class Observations(Summarized):
                 raise InputError(f"{doubt} As they stand, {error}") from None
             raise
         if doubt:
-            warn(doubt)
+            warn("reader", doubt)
         return model
 
     def _fit_limits(self, ends: Floats) -> FragilityModel:

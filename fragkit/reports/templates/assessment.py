@@ -39,7 +39,7 @@ def known_as(names: Mapping[str, str]) -> Iterator[None]:
     except InputError as error:
         raise error.renamed(names) from None
     for each in caught:
-        warn(str(InputError(each.message).renamed(names)))
+        warn("reader", str(InputError(each.message).renamed(names)))
 
 
 def is_step(row: Mapping[str, Any]) -> bool:
@@ -241,7 +241,7 @@ class Assessment(ABC):
     @cached_property
     def risks(self) -> list[Risk]:
         # A site's own curve goes on far beyond any rate that a report quotes.
-        with ignoring("the annual rate .* above") if self.site_model else nullcontext():
+        with ignoring("hazard-ends-above") if self.site_model else nullcontext():
             return [convolve(curve, self.site) for curve in self.model] if self.site else []
 
     @cached_property
@@ -255,8 +255,9 @@ class Assessment(ABC):
         for state, rate, risk in zip(self.model.states, counted, self.risks, strict=True):
             if rate > 1.01 * risk.annual_rate:
                 warn(
+                    "curves-cross",
                     f"the curve of {state} crosses that of a worse state, which governs there, so "
-                    f"the loss counts it at a rate of {rate:.3g} and not {risk.annual_rate:.3g}"
+                    f"the loss counts it at a rate of {rate:.3g} and not {risk.annual_rate:.3g}",
                 )
         return loss
 
@@ -279,7 +280,10 @@ class Assessment(ABC):
             row["fit_p_value"] = p_value = goodness_of_fit(fitted, self.seed).p_value
             state = self.model.states[index]
             if p_value < 0.05 and not is_step(row) and self.misfit_matters(state):
-                warn(f"the fitted form does not suit the data at {state} (p = {p_value:.3f})")
+                warn(
+                    "poor-fit",
+                    f"the fitted form does not suit the data at {state} (p = {p_value:.3f})",
+                )
             if self.risks:
                 risk = self.risks[index]
                 row["annual_rate"] = risk.annual_rate

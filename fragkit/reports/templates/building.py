@@ -19,7 +19,6 @@ from fragkit.reports.templates.building_inputs import PER_STRIPE, BuildingInputs
 from fragkit.reports.templates.stripes import LEAST_RATE, RAREST, return_periods, too_steep_to_count
 from fragkit.risk.convolution import convolve
 from fragkit.risk.vulnerability import Vulnerability, vulnerability
-from fragkit.structures.buildings.building import BEYOND_THE_CURVE
 from fragkit.studies.demand_hazard import demand_hazard
 from fragkit.studies.multiple_stripes import multiple_stripes
 from fragkit.studies.stripes import Stripes
@@ -37,7 +36,7 @@ class BuildingStudy(BuildingInputs):
     def traces(self) -> Demands:
         """The IDA. With stripes, it places them, and stands in where they cannot give a curve."""
         until = max(self.thresholds.values())
-        with ignoring(BEYOND_THE_CURVE):  # The search must overshoot the last limit to find it.
+        with ignoring("beyond-pushover"):  # The search must overshoot the last limit to find it.
             return trace_ida(self.building, self.suite, self.shaking, until=until, progress=False)
 
     @cached_property
@@ -53,7 +52,7 @@ class BuildingStudy(BuildingInputs):
         assert self.site_model
         years = self.return_periods
         choice = self.records_per_stripe, self.suite, self.seed
-        with ignoring(BEYOND_THE_CURVE):  # Such a run has passed every limit, which is enough.
+        with ignoring("beyond-pushover"):  # Such a run has passed every limit, which is enough.
             return multiple_stripes(
                 self.building, self.site_model, self.shaking, years, *choice, progress=False
             )
@@ -100,7 +99,7 @@ class BuildingStudy(BuildingInputs):
     def _curve(self, state: str) -> Curve:
         if self.methods[state] == "ida":
             return fit_ida(*self.capacities[state])
-        with ignoring("the fit extrapolates"):  # The page says so, for the states in `beyond`.
+        with ignoring("fit-extrapolates"):  # The page says so, for the states in `beyond`.
             return fit_stripes(*self.runs.stripes(DEMAND, self.thresholds[state]))
 
     @property
@@ -146,9 +145,10 @@ class BuildingStudy(BuildingInputs):
         governing = float(years[np.argmax(added)])
         if (error := self.stripes.selections[governing].median_error) > _POOR_MATCH:
             warn(
+                "poor-selection",
                 f"the motions suit the site poorly: at {governing:,.0f} years, which matters most, "
                 f"their median spectrum is off by a factor of up to {math.exp(error):.1f}, so "
-                "the chances may be far off too; give motions more like the site's"
+                "the chances may be far off too; give motions more like the site's",
             )
         return governing
 
@@ -168,7 +168,7 @@ class BuildingStudy(BuildingInputs):
     def vulnerability(self) -> Vulnerability | None:
         if not self.ratios:
             return None
-        with ignoring("the curves cross"):  # `loss` says so, if a crossing moves a rate.
+        with ignoring("curves-cross"):  # `loss` says so, if a crossing moves a rate.
             return vulnerability(self.model, self.ratios)
 
     @property

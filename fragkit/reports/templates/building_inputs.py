@@ -92,8 +92,9 @@ class BuildingInputs(Simulation):
             raise InputError(f"{idle[0]} describes a pushover file; set pushover to its path")
         elif self._floors_changed:
             warn(
+                "example-input",
                 f"the pushover curve is fragkit's example, and is joined to your "
-                f"{' and '.join(self._floors_changed)}; for your own building, set pushover too"
+                f"{' and '.join(self._floors_changed)}; for your own building, set pushover too",
             )
         self._check_limits()
         if self.loss_ratios and len(self.loss_ratios) != len(self.states):

@@ -30,7 +30,7 @@ def assess(values: Mapping[str, Any]) -> tuple[BuildingStudy, list[str]]:
 
 def repeat(cautions: list[str]) -> None:
     for caution in cautions:
-        warn(caution)
+        warn("building-caution", caution)
 
 
 def capacity(study: BuildingStudy) -> HTML:

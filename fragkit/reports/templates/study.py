@@ -139,8 +139,9 @@ class Study(Simulation):
         needed = runs["scale"][runs[self.quantity] < self.states[-1]].groupby(runs.record).max()
         if needed.median() > 5:
             warn(
+                "large-scale-factors",
                 f"half of the records must be scaled by more than {needed.median():.0f} to reach "
-                "the last limit; real shaking that strong would have another spectrum"
+                "the last limit; real shaking that strong would have another spectrum",
             )
         return runs
 

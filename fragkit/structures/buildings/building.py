@@ -21,7 +21,6 @@ from fragkit.structures.structure import Structure
 from fragkit.units import G
 
 STATES = ("slight", "moderate", "extensive", "complete")
-BEYOND_THE_CURVE = "some runs go past the end of the pushover curve"
 _ULTIMATE_STRENGTH = 0.8  # Assumed: damage is complete when a fifth of the strength is gone.
 _INFILL_DRIFT = 0.01  # Assumed: infills reach their strength before this roof drift.
 _OUTLASTS = 2.0  # Assumed: the frame behind them sways at least this many times as far.
@@ -202,9 +201,10 @@ class Building(Summarized, Structure):
         )
         if changed.has_plateau != self.has_plateau:
             warn(
+                "limits-differ",
                 "only one of the building and its altered copy counts as an infilled frame with a "
                 "plateau, so their default limits follow different rules; to compare their "
-                "damage, give limits of your own"
+                "damage, give limits of your own",
             )
         return changed
 
@@ -256,8 +256,10 @@ class Building(Summarized, Structure):
     def _warn_if_beyond(self, roof_displacement: float) -> None:
         if not self.backbone.falls and roof_displacement > self.backbone.end:
             warn(
-                f"{BEYOND_THE_CURVE}, at a roof displacement of {self.backbone.end:.3g} m. Its "
-                "last slope is carried on there, and the building never collapses; push it further"
+                "beyond-pushover",
+                "some runs go past the end of the pushover curve, at a roof "
+                f"displacement of {self.backbone.end:.3g} m. Its "
+                "last slope is carried on there, and the building never collapses; push it further",
             )
 
     def _summary(self) -> dict[str, object]:

@@ -102,7 +102,10 @@ def _from_origin(u: Floats, force: Floats) -> tuple[Floats, Floats]:
     at_rest = np.flatnonzero(force[:loaded] <= 1e-6 * force.max())
     start = u[at_rest[-1]] if len(at_rest) else _traced_back(u, force)
     if abs(start) > 0.1 * u.max() and len(at_rest):
-        warn(f"the roof has moved {start:.3g} m before any shear acts; the push counts from there")
+        warn(
+            "pushover-offset",
+            f"the roof has moved {start:.3g} m before any shear acts; the push counts from there",
+        )
     return np.append(0.0, u[loaded:] - start), np.append(0.0, force[loaded:])
 
 
@@ -123,8 +126,9 @@ def _traced_back(u: Floats, force: Floats) -> float:
     if abs(start) < 0.01 * peak / slope:  # It would move the period by less than 1%.
         return 0.0
     warn(
+        "pushover-offset",
         f"the curve's first points lead back to no shear at {start:.3g} m, as if gravity had moved "
-        "the roof, so the push counts from there; if it starts at 0, add the point (0, 0)"
+        "the roof, so the push counts from there; if it starts at 0, add the point (0, 0)",
     )
     return start
 
@@ -143,8 +147,9 @@ def _without_snap_back(u: Floats, force: Floats) -> Capacity:
     if u[-1] < farthest and force[-1] < (1 - _REAL_MOVE) * carried:
         points.append((farthest, force[-1]))
         warn(
+            "pushover-turns-back",
             f"the curve turns back at {farthest:.3g} m and ends, which is taken as a sudden loss "
-            "of strength; if the building was only unloaded, leave those points out"
+            "of strength; if the building was only unloaded, leave those points out",
         )
     return Capacity(*np.transpose(list(dict.fromkeys(points))))
 
@@ -157,9 +162,10 @@ def _until_spent(curve: Capacity) -> Capacity:
     rows = slice(int(np.argmax(spent)))
     if (regained := curve.shear[rows.stop :].max() / curve.peak) > _REAL_MOVE:
         warn(
+            "pushover-regains",
             f"the shear falls to 0 at {curve.falls_to(0.0):.3g} m, where the curve is taken to "
             f"end, though it later carries {regained:.0%} of its peak; if that is a failed step, "
-            "leave it out"
+            "leave it out",
         )
     return Capacity(
         np.append(curve.displacement[rows], curve.falls_to(0.0)), np.append(curve.shear[rows], 0.0)

@@ -69,7 +69,7 @@ def from_pushover(
     building = Building(*curve, floors, mode, height, damping, energy_capacity)
     question_units(building)
     for caution in (*misses(building.backbone, curve), *_cautions(building), *_doubts(building)):
-        warn(caution)
+        warn("pushover-caution", caution)
     return building
 
 
@@ -86,11 +86,15 @@ def _unit_shape(shape: ArrayLike, floors: int) -> Floats:
     checks.require(mode >= 0, "shape", mode, "have the roof's sign, as in a first mode")
     if mode[0] > 1.05 and (np.diff(mode) <= 0).all():
         warn(
+            "shape-order",
             "shape is largest at its first entry; is it listed from the top? It is taken as "
-            "given. List shape and masses from the lowest floor up to the roof"
+            "given. List shape and masses from the lowest floor up to the roof",
         )
     elif (np.maximum.accumulate(mode) - mode).max() > 0.05:
-        warn("shape does not grow from floor to floor, as a first mode does; check its order")
+        warn(
+            "shape-order",
+            "shape does not grow from floor to floor, as a first mode does; check its order",
+        )
     return mode
 
 

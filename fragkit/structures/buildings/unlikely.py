@@ -104,8 +104,9 @@ def question_units(building: Building) -> None:
     others = "any real one" if abs(first.place) > 1.5 else "is usual"
     causes = _causes(building) or "Are the columns swapped, or is the first a drift in percent?"
     warn(
+        "unlikely-building",
         f"{first.wording.format(first.value)}, which is {side} than {others} for a height of "
-        f"{building.height:.3g} m. {causes} Give m, N and kg"
+        f"{building.height:.3g} m. {causes} Give m, N and kg",
     )
 
 

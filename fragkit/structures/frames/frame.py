@@ -110,7 +110,10 @@ class Frame(Summarized, OneRunAtATime):
 
     def _warn_if_lost(self, response: FrameResponse) -> None:
         if not response.converged:
-            warn(f"the run did not converge after {response.time[-1]:.3g} s, and stops there")
+            warn(
+                "not-converged",
+                f"the run did not converge after {response.time[-1]:.3g} s, and stops there",
+            )
 
     def demand_names(self) -> list[str]:
         stories = [f"drift_{n + 1}" for n in range(len(self.story_heights))]

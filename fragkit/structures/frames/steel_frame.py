@@ -119,7 +119,10 @@ class SteelFrame(Frame):
         floors, sections, taken = self._march(deepcopy(self._after_gravity), push, detailed=True)
         u = floors[0, :, :taken]
         if taken <= steps:
-            warn(f"the push did not converge past a roof drift of {u[-1, -1] / height:.3g}")
+            warn(
+                "not-converged",
+                f"the push did not converge past a roof drift of {u[-1, -1] / height:.3g}",
+            )
         return Pushover(
             roof_drift=u[-1] / height,
             displacement=u,

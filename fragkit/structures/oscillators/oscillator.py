@@ -152,7 +152,7 @@ class Oscillator(Structure):
             absolute = -force - 2 * self.damping * self.omega * v
         lost = ~(np.abs(u) < self.collapse_displacement())
         if lost.any():
-            warn(f"the run diverged or collapsed at {time[np.argmax(lost)]:.3g} s")
+            warn("lost-runs", f"the run diverged or collapsed at {time[np.argmax(lost)]:.3g} s")
         return Response(time, u, v, absolute, force, ground, converged=not lost.any())
 
     def _linear_weights(self, step: Floats) -> Weights:
