@@ -14,7 +14,7 @@ from fragkit.errors import FragkitWarning, InputError
 from fragkit.files.exchange.models import read_fragility, write_fragility
 from fragkit.files.exchange.vulnerability_writer import write_vulnerability
 from fragkit.files.hazards.reader import read_hazard
-from fragkit.files.pushovers.reader import read_pushover
+from fragkit.files.pushovers import read_pushover
 from fragkit.files.records.reader import read_records
 from fragkit.files.results.reader import read_results
 from fragkit.files.tables import read_table

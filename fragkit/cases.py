@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 
 from fragkit import _checks as checks
 from fragkit._bundle import DATA
-from fragkit.files.pushovers.reader import read_pushover
+from fragkit.files.pushovers import read_pushover
 from fragkit.motions.recorded import far_field, has_far_field
 from fragkit.motions.records import Suite
 from fragkit.motions.stochastic import boore

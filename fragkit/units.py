@@ -14,16 +14,23 @@ from fragkit.errors import InputError, warn
 G = 9.80665
 """Standard gravity, m/s²."""
 
+_POUND = 0.45359237 * G
+
 # The size of each unit in SI, grouped under the SI unit that it converts to.
 _SIZES = {
     "m/s2": {"m/s2": 1, "g": G, "%g": G / 100, "mg": G / 1000, "cm/s2": 0.01, "mm/s2": 1e-3}
     | {"in/s2": 0.0254, "ft/s2": 0.3048},
     "m/s": {"m/s": 1, "cm/s": 0.01, "mm/s": 1e-3, "in/s": 0.0254, "ft/s": 0.3048},
     "m": {"m": 1, "cm": 0.01, "mm": 1e-3, "in": 0.0254, "ft": 0.3048},
-    "s": {"s": 1, "ms": 1e-3},
-    "Pa": {"Pa": 1, "kPa": 1e3, "MPa": 1e6},
+    "s": {"s": 1, "ms": 1e-3, "μs": 1e-6},
+    "Hz": {"Hz": 1, "kHz": 1e3, "sps": 1},  # The last is samples per second.
+    "yr": {"yr": 1, "decade": 10, "century": 100, "millennium": 1000},
+    "Pa": {"mPa": 1e-3, "Pa": 1, "kPa": 1e3, "MPa": 1e6},
+    "N": {"mN": 1e-3, "N": 1, "daN": 10, "kN": 1e3, "MN": 1e6, "kgf": G, "tonf": 1e3 * G}
+    | {"lbf": _POUND, "kip": 1e3 * _POUND},
 }
 _SI_OF = {unit: si for si, sizes in _SIZES.items() for unit in sizes}
+# Without its letter case, "mpa" is the usual one of the two, which stands later in the table.
 _SPELLINGS = {unit.lower(): unit for unit in _SI_OF} | {"gal": "cm/s2", "gals": "cm/s2"}
 
 SEISMIC_UNITS = {
@@ -40,6 +47,8 @@ SEISMIC_UNITS = {
 
 def standard_unit(unit: str) -> str:
     """One spelling for each known unit: ``gal``, ``cm/s²`` and ``CM/SEC/SEC`` are ``cm/s2``."""
+    if unit.strip() in _SI_OF:  # Only the letter case tells mN from MN.
+        return unit.strip()
     text = re.sub(r"[\s^*]", "", unit.lower()).replace("²", "2")
     text = re.sub("sec(onds?|s)?", "s", text).replace("/s/s", "/s2").replace("s-2", "/s2")
     return _SPELLINGS.get(text, unit.strip())
@@ -50,6 +59,11 @@ def si_unit(unit: str) -> str | None:
     return _SI_OF.get(standard_unit(unit))
 
 
+def units_like(unit: str) -> list[str]:
+    """All the units that convert to `unit`, or none if it is not known."""
+    return list(_SIZES.get(si_unit(unit) or "", ()))
+
+
 def conversion(source: str, target: str) -> float:
     """The factor that turns a number in `source` units into one in `target` units."""
     source, target = standard_unit(source), standard_unit(target)
@@ -58,7 +72,7 @@ def conversion(source: str, target: str) -> float:
     for sizes in _SIZES.values():
         if target in sizes and source in sizes:
             return sizes[source] / sizes[target]
-    known = _SIZES.get(si_unit(target) or si_unit(source) or "")
+    known = units_like(target) or units_like(source)
     advice = f"; units that convert are {', '.join(known)}" if known else ""
     raise InputError(f"cannot convert {source!r} to {target!r}{advice}")
 
@@ -96,8 +110,9 @@ def find_measure(label: object) -> Measure | None:
         return None
     if match := re.fullmatch(r"\s*(\S.*?)\s*\[\s*([^\[\]\s][^\[\]]*)\]\s*", label):
         return Measure(standard_name(match[1]), standard_unit(match[2]))
-    # Parentheses also hold periods, so only a known unit counts there.
-    if (match := re.fullmatch(r"\s*(\S.*?)\s*\(([^()]+)\)\s*", label)) and si_unit(match[2]):
+    # Parentheses also hold periods and directions, as in SA (N), so only these units count there.
+    match = re.fullmatch(r"\s*(\S.*?)\s*\(([^()]+)\)\s*", label)
+    if match and si_unit(match[2]) in ("m/s2", "m/s", "m", "s", "Pa"):
         return Measure(standard_name(match[1]), standard_unit(match[2]))
     return None
 

@@ -27,10 +27,8 @@ def announced(given: Sequence[str], safe: list[str], program: str) -> list[str]:
     if changed := [
         f"{old!r} as {new!r}" for old, new in zip(given, safe, strict=True) if old != new
     ]:
-        warn(
-            "reader",
-            f"{program} does not take every character, so this writes {checks.some(changed)}",
-        )
+        cause = f"{program} does not take every character, so this writes {checks.some(changed)}"
+        warn("renamed", cause)
     return safe
 
 

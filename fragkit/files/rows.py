@@ -1,19 +1,20 @@
-"""Find the mark that parts a table's cells, and split its lines into rows, one at a time."""
+"""The one tokenizer: find the mark that parts a file's cells, and split its lines into rows."""
 
 import csv
 import re
 from collections import deque
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice, repeat
 
 from fragkit.files.text import Text
+from fragkit.files.values import IN_NUMBERS, holds_only
 
 MOST_COLUMNS = 100_000
 _COMMENT = re.compile(r"(#(?![a-z/0]+[!?]|n/a)|%|!|//)", re.IGNORECASE)
 _BRACKETED = r"[(\[\uff08][^)\]\uff09]*[)\]\uff09]"
 _WORD = re.compile(rf'"[^"]*"|{_BRACKETED}|[^\s(\[\uff08]+(?:\s?{_BRACKETED})*|\S+')
 _GROUPING = re.compile(r'["(\[\uff08]')
-_SEPARATOR_LINE = re.compile(r'"?sep=."?')
+_DECORATION = re.compile(r'"?sep=."?|[-=_]{3}[-=_+ ]{2,}')  # Excel's hint, or a ruled line.
 _ONE_COLUMN = "\x1f"  # A delimiter that no text holds.
 Row = tuple[int, list[str]]
 """The index of a row's first line, and its cells."""
@@ -27,6 +28,8 @@ def find_delimiter(text: Text) -> str | None:
     bare = [re.sub(r'"[^"]*"', "q", line) for line in lines]
     # Where the headings too have the rows' commas and no semicolon, semicolons are mere text.
     even = len({line.count(",") for line in bare}) == 1 and "," in bare[0] and ";" not in bare[0]
+    # Titles may have any mark in them, so rows of numbers alone decide where there are such rows.
+    bare = numeric if len(numeric := list(filter(is_numbers, bare))) > 2 else bare
     for mark in "\t,|" if even else ";\t,|":
         common = 2 * sum(mark in line for line in bare) >= max(len(bare), 1)
         if common and (mark != "," or _commas_part_cells(text, bare)):
@@ -43,11 +46,12 @@ def _commas_part_cells(text: Text, lines: list[str]) -> bool:
         return True
     if any(len(line.split()) > 1 for line in numbers):
         return False
+    if any(line.startswith("-0,") for line in text.lines):  # No whole number is written as -0.
+        return False
     titles = [line for line in text.lines[:50] if re.search(r"[^\W\deEdD]", line)]
     if not titles:
-        raise text.error(
-            "a comma here may part two columns or mark decimals; add a row of headings"
-        )
+        cause = "a comma here may part two columns or mark decimals; add a row of headings"
+        raise text.error(cause, code="ambiguous")
     return "," in titles[-1]
 
 
@@ -58,15 +62,15 @@ def _require_narrow(text: Text) -> None:
         # Spaces may only pad the cells, so a run of them counts once.
         marks = re.finditer(r"[;\t|]|, *(?=\S)|(?<=[^\s,;|]) +(?=[^\s,;|])", line)
         if len(line) > MOST_COLUMNS and next(islice(marks, MOST_COLUMNS, None), None):
-            raise text.error(f"a table may have {MOST_COLUMNS:,} columns at most", index)
+            raise text.error(
+                f"a table may have {MOST_COLUMNS:,} columns at most", index, "too-large"
+            )
 
 
 def split(text: Text, delimiter: str | None, start: int = 0) -> Iterator[Row]:
     """The rows that are not empty, from the line `start` on."""
-    lines = (
-        "" if "sep=" in line and _SEPARATOR_LINE.fullmatch(line) else line
-        for line in islice(text.lines, start, None)
-    )
+    written_lines = map(text.lines.__getitem__, range(start, len(text.lines)))
+    lines = ("" if _DECORATION.fullmatch(line) else line for line in written_lines)
     if delimiter is None:
         yield from (row for row in enumerate(map(_words, lines), start) if row[1])
         return
@@ -89,6 +93,28 @@ def split(text: Text, delimiter: str | None, start: int = 0) -> Iterator[Row]:
         raise text.error(f"cannot split this line ({error})", index) from None
 
 
+def regular_cells(lines: list[str], delimiter: str | None, width: int) -> list[str] | None:
+    """The cells of these lines end to end, if each is a full row of numbers; otherwise None.
+
+    It gives what `split` does, many times as fast.
+    """
+    joined = (delimiter or " ").join(lines)
+    if not holds_only(f"{IN_NUMBERS} {delimiter or chr(9)}", joined):
+        return None
+    if delimiter is None:
+        rows = list(map(str.split, lines))
+        return list(chain.from_iterable(rows)) if set(map(len, rows)) == {width} else None
+    cells = joined.split(delimiter)
+    cells = list(map(str.strip, cells)) if " " in joined else cells
+    full = set(map(str.count, lines, repeat(delimiter))) == {width - 1} and "" not in cells
+    return cells if full else None
+
+
+def is_numbers(line: str) -> bool:
+    """Whether a line holds numbers, the marks between them, and nothing else."""
+    return holds_only(IN_NUMBERS + ';|" \t', line) and any(map(str.isdigit, line))
+
+
 def _words(line: str) -> list[str]:
     if not _GROUPING.search(line):
         return line.split()
@@ -101,7 +127,7 @@ def is_comment(text: Text, index: int) -> bool:
 
 def last_rows(text: Text, delimiter: str | None, count: int) -> list[Row]:
     """Up to `count` rows from the end, comments aside."""
-    start, reach = len(text.lines), 10 * count
+    start, reach = len(text.lines), 2 * count
     rows: list[Row] = []
     while start and len(rows) < count:
         start, reach = max(len(text.lines) - reach, 0), 8 * reach

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from fragkit import _checks as checks
-from fragkit.errors import ChoiceError, InputError
-from fragkit.files.text import MOST_NUMBERS, Text
+from fragkit.errors import InputError
+from fragkit.files.text import MOST_NUMBERS, Text, refusal
 
 
 def read_sheet(name: str, data: bytes, sheet: str | None) -> Text:
@@ -22,10 +22,10 @@ def read_sheet(name: str, data: bytes, sheet: str | None) -> Text:
     except InputError:
         raise
     except Exception as error:  # A damaged file fails in openpyxl in many ways.
-        raise InputError(f"{name}: cannot read this spreadsheet ({str(error)[:80]})") from None
+        raise refusal(name, f"cannot read this spreadsheet ({str(error)[:80]})") from None
     width = max(map(len, rows))
     if width * len(rows) > MOST_NUMBERS:
-        raise InputError(f"{name}: a sheet may span {MOST_NUMBERS:,} cells at most")
+        raise refusal(name, f"a sheet may span {MOST_NUMBERS:,} cells at most", "too-large")
     return Text(name, [";".join(map(_cell, row + (None,) * (width - len(row)))) for row in rows])
 
 
@@ -38,15 +38,16 @@ def _book(data: bytes, values: bool) -> Any:
 def _chosen(name: str, data: bytes, sheet: str | None) -> tuple[str, list[tuple]]:
     sheets = {each.title: each for each in _book(data, True).worksheets}
     if sheet is not None and sheet not in sheets:
-        raise ChoiceError(f"{name}: {checks.unknown('sheet', sheet, sheets)}", "sheet", sheets)
+        raise Text(name, []).ask(
+            str(checks.unknown("sheet", sheet, sheets)), "check {sheet}=", sheets
+        )
     titles = [sheet] if sheet else [t for t in sheets if sheets[t].sheet_state == "visible"]
     filled = [title for title in titles if any(_rows(name, sheets[title]))]
     if not filled:
-        raise InputError(f"{name}: the spreadsheet is empty")
+        raise refusal(name, "the spreadsheet is empty")
     if len(filled) > 1:
-        advice = "for a table pass sheet=, or else save the sheet as a file of its own"
-        message = f"{name}: it has the sheets {checks.some(filled)}; {advice}"
-        raise ChoiceError(message, "sheet", filled)
+        advice = "for a table pass {sheet}=, or else save the sheet as a file of its own"
+        raise Text(name, []).ask(f"it has the sheets {checks.some(filled)}", advice, filled)
     return filled[0], list(_rows(name, sheets[filled[0]]))
 
 
@@ -56,7 +57,7 @@ def _rows(name: str, sheet: Any) -> Iterator[tuple]:
     for written in sheet.iter_rows():
         row = tuple(map(_shown, written))
         if (cells := cells + len(row)) > MOST_NUMBERS:
-            raise InputError(f"{name}: a sheet may span {MOST_NUMBERS:,} cells at most")
+            raise refusal(name, f"a sheet may span {MOST_NUMBERS:,} cells at most", "too-large")
         yield row if any(cell is not None for cell in row) else ()
 
 
@@ -76,7 +77,7 @@ def _require_values(name: str, values: list[tuple], formulas: Iterator[tuple]) -
         for value, formula in zip(row, written, strict=False):
             if value is None and formula is not None and '""' not in str(formula):
                 cause = "a formula has no stored value; open the file in a spreadsheet and save it"
-                raise InputError(f"{name}, line {line}: {cause}")
+                raise refusal(f"{name}, line {line}", cause)
 
 
 def _cell(value: object) -> str:

@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path, PurePath, PurePosixPath
 
-from fragkit.errors import InputError, warn
+from fragkit.errors import InputError
 from fragkit.files.sheets import read_sheet
-from fragkit.files.text import Text, decode
+from fragkit.files.text import Text, decode, refusal
 
 MOST_BYTES = 200_000_000
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
@@ -27,9 +27,8 @@ def read_text(path: object, sheet: str | None = None) -> Text:
     """One file, which may be a spreadsheet."""
     text = load(str(as_path(path)), read_bytes(as_path(path)), sheet)
     if text.doubtful:
-        warn(
-            "reader",
-            f"{text.name}: its numbers are safe, but its words may be garbled; save it as UTF-8",
+        text.warn(
+            "encoding", "its numbers are safe, but its words may be garbled; save it as UTF-8"
         )
     return text
 
@@ -37,11 +36,11 @@ def read_text(path: object, sheet: str | None = None) -> Text:
 def load(name: str, data: bytes, sheet: str | None = None) -> Text:
     if not data.startswith(_ZIP):
         if sheet is not None:
-            raise InputError(f"{name}: this is not a spreadsheet; leave out sheet=")
+            raise Text(name, []).contradiction("this is not a spreadsheet", "sheet")
         return decode(name, data)
     with _opened(name, io.BytesIO(data)) as archive:
         if "xl/workbook.xml" not in archive.namelist():
-            raise InputError(f"{name}: this is a zip or a document; unpack it, or save it as CSV")
+            raise refusal(name, "this is a zip or a document; unpack it, or save it as CSV")
     return read_sheet(name, data, sheet)
 
 
@@ -52,7 +51,7 @@ def read_bytes(path: Path, count: int = MOST_BYTES) -> bytes:
         with path.open("rb") as file:
             return file.read(min(size or count, count))  # A pipe has no size.
     except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
+        raise refusal(path, str(error.strerror)) from None
 
 
 def contents(path: Path) -> Iterator[tuple[str, Callable[[], bytes]]]:
@@ -77,7 +76,7 @@ def _opened(name: str, file: Path | io.BytesIO) -> zipfile.ZipFile:
     try:
         archive = zipfile.ZipFile(file)
     except _ZIP_ERRORS as error:
-        raise InputError(f"{name}: cannot unzip it ({error})") from None
+        raise refusal(name, f"cannot unzip it ({error})") from None
     _require_small(f"{name}, once unzipped", sum(entry.file_size for entry in archive.infolist()))
     return archive
 
@@ -87,7 +86,7 @@ def _unzipped(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
         with archive.open(entry) as file:
             return file.read(entry.file_size)
     except _ZIP_ERRORS as error:
-        raise InputError(f"{archive.filename}: cannot unzip it ({error})") from None
+        raise refusal(archive.filename, f"cannot unzip it ({error})") from None
 
 
 def _hidden(path: PurePath) -> bool:
@@ -99,6 +98,5 @@ def _hidden(path: PurePath) -> bool:
 
 def _require_small(name: str, size: int) -> None:
     if size > MOST_BYTES:
-        raise InputError(
-            f"{name}: {size / 1e6:.0f} MB is over the limit of {MOST_BYTES / 1e6:.0f} MB"
-        )
+        cause = f"{size / 1e6:.0f} MB is over the limit of {MOST_BYTES / 1e6:.0f} MB"
+        raise refusal(name, cause, "too-large")

@@ -1,4 +1,4 @@
-"""Read a table, however it was saved, and find its columns by name."""
+"""Read a table, however it was saved, and find its columns."""
 
 import os
 import re
@@ -11,37 +11,29 @@ import pandas as pd
 
 from fragkit import _checks as checks
 from fragkit._checks import Floats
-from fragkit.errors import ArgumentError, ChoiceError, InputError, warn
-from fragkit.files.cells import Cells, read_cells
+from fragkit.errors import ArgumentError, InputError
+from fragkit.files.document import Document, read_document
+from fragkit.files.headings import key, parse_heading
 from fragkit.files.sources import read_text
-from fragkit.files.text import Text
-from fragkit.files.values import JOINT, doubtful_mark, number, typed
-from fragkit.units import (
-    Measure,
-    conversion,
-    find_measure,
-    label_of,
-    labeled_columns,
-    parse_measure,
-    si_unit,
-    standard_name,
-    standard_unit,
-)
+from fragkit.files.symbols import known_unit, plain, words_of
+from fragkit.files.text import NUMBER, Text
+from fragkit.files.values import JOINT, number, question_marks, typed
+from fragkit.units import find_measure, label_of, labeled_columns
 
-INTENSITY = (
-    r"(im|iml|intensity|pga|pgv|p?sa|avg ?sa|sa ?avg|cav|arias|level|sat1?|spectral acc\w*"
-    r"|peak ground \w+)\d*\b.*"
-)
-_SHAKING = r"(?P<kind>PGA|PGV|AvgSA|SA)\s*(?P<period>\([\d., ]+\))?(\(T\w*\))?"
-_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d\u3010\u3011\uff05\uff0f", "()[][]%/")
+_WITH_UNIT = re.compile(rf"({NUMBER}|[-+]?\d[\d ]*(?:[.,]\d+)?) ?([^\d\s.,].*)")
 
 
 def read_table(path: str | os.PathLike[str], sheet: str | None = None) -> pd.DataFrame:
-    """The table in a text file or an xlsx spreadsheet, with numbers as numbers.
+    """Read the table in a text file or an xlsx spreadsheet.
 
-    Titles, comments, empty rows and an unnamed index are left out. A blank is NaN, and yes and no
-    are true and false. With no headings, the columns are numbered from 0. `sheet` names one of
-    several sheets.
+    Titles, comments, empty rows and an unnamed index are left out. `sheet` names one of several
+    sheets.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The cells, in the file's own units, with numbers as numbers. A blank is NaN, and yes and no
+        are true and false. With no headings, the columns are numbered from 0.
     """
     return labeled_columns(parse_table(read_text(path, sheet)).frame)
 
@@ -51,57 +43,58 @@ class Table:
     """A table that remembers its file and its lines, for errors. A `row` is a position in it."""
 
     frame: pd.DataFrame
-    cells: Cells
+    document: Document
 
-    def error(self, cause: str, row: int | None = None) -> InputError:
-        return self.cells.text.error(cause, None if row is None else self.line(row))
+    @property
+    def text(self) -> Text:
+        return self.document.text
 
-    def ask(
-        self, cause: str, argument: str, choices: Iterable[object] = (), row: int | None = None
-    ) -> ArgumentError:
-        """An error that `argument` would settle, with one of `choices` if there are any."""
-        message, listed = str(self.error(cause, row)), list(choices)
-        return (
-            ChoiceError(message, argument, listed) if listed else ArgumentError(message, argument)
-        )
-
-    def line(self, row: int) -> int:
-        return int(self.cells.indices[row])
+    def line(self, row: int | None) -> int | None:
+        return None if row is None else int(self.document.indices[row])
 
     def place(self, row: int) -> str:
-        return f"{self.cells.text.line_name} {self.line(row) + 1}"
+        return f"{self.text.line_name} {self.document.indices[row] + 1}"
+
+    def error(self, cause: str, row: int | None = None, code: str = "malformed") -> InputError:
+        return self.text.error(cause, self.line(row), code)
+
+    def ask(
+        self, cause: str, advice: str, choices: Iterable[object] = (), row: int | None = None
+    ) -> ArgumentError:
+        return self.text.ask(cause, advice, choices, self.line(row))
 
     def subset(self, keep: Any) -> "Table":
         """The rows that `keep` flags. A column whose words have all gone becomes numbers."""
-        columns = [(name, _retyped(column[keep], name)) for name, column in self.frame.items()]
-        cells = replace(self.cells, columns=[], indices=np.asarray(self.cells.indices)[keep])
-        return Table(pd.DataFrame(dict(columns), copy=False), cells)
+        columns = {name: _retyped(column[keep], name) for name, column in self.frame.items()}
+        indices = np.asarray(self.document.indices)[keep]
+        document = replace(self.document, columns=[], indices=indices)
+        return Table(pd.DataFrame(columns, copy=False), document)
 
-    def named(self, wanted: object, argument: str = "") -> Any:
+    def named(self, wanted: object, argument: str) -> Any:
         """The column that a user means, by its heading, with or without its unit, or its place."""
-        for same in (str, lambda name: key(name, True), key):
+        for same in (str, lambda name: words_of(plain(name)), key):
             if len(found := [name for name in self.frame if same(name) == same(wanted)]) == 1:
                 return found[0]
         if re.fullmatch(r"\d{1,9}", str(wanted)) and int(str(wanted)) < self.frame.shape[1]:
             return self.frame.columns[int(str(wanted))]
         cause = str(checks.unknown("column", wanted, map(str, self.frame)))
-        raise self.ask(cause, argument, self.frame) if argument else self.error(cause)
+        raise self.ask(cause, f"check {{{argument}}}=", self.frame)
 
     def matching(self, pattern: str) -> list[Any]:
         return [name for name in self.frame if re.fullmatch(pattern, key(name))]
 
     def numbers(self, name: object, blanks: bool = False, infinite: str = "inf") -> Floats:
-        """A cell that matches the pattern `infinite` counts as infinity."""
+        """A column as floats. A cell that matches the pattern `infinite` counts as infinity."""
         column = self.frame[name]
         if not pd.api.types.is_numeric_dtype(column):
             codes, words = pd.factorize(column, use_na_sentinel=False)
             read = [
-                np.inf if re.fullmatch(infinite, word.lower()) else number(word)
-                for word in map(str, words)
+                np.inf if re.fullmatch(infinite, w.lower()) else number(w) for w in map(str, words)
             ]
             if None in read:
                 row = int(np.argmax(codes == read.index(None)))
-                raise self.error(f"{str(column[row])[:40]!r} in {name!r} is not a number", row)
+                cause = f"{str(column[row])[:40]!r} in the column {name!r} is not a number"
+                raise self.error(cause, row, "bad-value")
             column = pd.Series(np.array(read)[codes])
         values = column.to_numpy(dtype=float, copy=True)
         self.require(blanks | np.isfinite(values), name, "have a number")
@@ -111,76 +104,52 @@ class Table:
         """Whether a column only counts the rows."""
         return _counts_rows(self.frame[name].to_numpy())
 
-    def require(self, holds: Any, name: object, rule: str, argument: str = "") -> None:
+    def require(self, holds: Any, name: object, rule: str, advice: str = "") -> None:
+        """Refuse the first row in which the column `name` breaks a rule."""
         if not np.all(holds):
-            row = int(np.argmin(holds))
-            cell = self.frame[name][row]
+            cell = self.frame[name][row := int(np.argmin(holds))]
             cause = (
                 f"the column {name!r} has {'a blank' if pd.isna(cell) else cell}, but must {rule}"
             )
-            raise self.ask(cause, argument, row=row) if argument else self.error(cause, row)
+            raise (
+                self.ask(cause, advice, row=row) if advice else self.error(cause, row, "bad-value")
+            )
 
 
-def plain_brackets(heading: object) -> str:
-    """With the full-width brackets of East Asian text as plain ones."""
-    return str(heading).translate(_BRACKETS)
+def parse_table(text: Text, samples: bool = False) -> Table:
+    """The table in a text. `samples` is as for `read_document`."""
+    document = read_document(text, samples=samples)
+    question_marks(text, document.columns, document.indices)
+    pairs = zip(document.headings or range(len(document.columns)), document.columns, strict=True)
+    return Table(_frame([(name, typed(column, str(name))) for name, column in pairs]), document)
 
 
-def key(heading: object, with_unit: bool = False) -> str:
-    """A heading in lower case, with single spaces between its words, and without its unit."""
-    words = plain_brackets(heading)
-    if not with_unit:
-        words = re.sub(r"\s*[(\[][^()\[\]]*[)\]]\s*$", "", words)
-    words = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", words)
-    return re.sub(r"[\W_]+", " ", words.lower()).strip()
+def with_cell_units(table: Table) -> Table:
+    """With ``0.2 g`` in each cell of a column as 0.2, under a heading that ends in ``(g)``."""
+    frame = table.frame.copy(deep=False)
+    for name, column in table.frame.select_dtypes(exclude=["number", "bool"]).items():
+        cells = column.dropna()
+        if not any(_number_and_unit(cell)[1] for cell in cells[:20]):
+            continue
+        parts = {cell: _number_and_unit(cell) for cell in cells.unique()}
+        units = {unit for _, unit in parts.values() if unit}
+        rest = [value for value, unit in parts.values() if not unit]
+        if len(units) > 1 or re.search(r"\d", "".join(rest)) or 2 * len(rest) > len(parts):
+            continue
+        unit, stated = units.pop(), parse_heading(name).unit
+        if stated not in ("", unit):
+            cause = f"the cells of {name!r} are in {unit}; keep one unit"
+            raise table.error(cause, cells.index[0], "contradiction")
+        frame[name] = _retyped(
+            column.astype(object).map({c: v for c, (v, _) in parts.items()}), name
+        )
+        frame = frame.rename(columns={name: name if stated else f"{name} ({unit})"})
+    return Table(frame, table.document)
 
 
-def heading_measure(heading: object) -> Measure | None:
-    """The measure in ``PGA (g)``, ``SA(1.0) [m/s²]`` or ``pga_g``. A bare ``PGA`` has no unit."""
-    heading = plain_brackets(heading)
-    ending = re.fullmatch(r"(.*?\S)(?: in|[_ ,/])[_ ,]*([^\s_]+)", heading)
-    if ending and not find_measure(heading) and si_unit(ending[2]) not in (None, "s"):
-        return Measure(standard_name(ending[1].rstrip(",")), standard_unit(ending[2]))
-    name = standard_name(heading)
-    return find_measure(heading) or (
-        Measure(name, "") if re.fullmatch(_SHAKING, name, re.I) else None
-    )
-
-
-def settle(text: Text, found: Measure | None, wanted: str | None) -> tuple[str | None, float]:
-    """The measure to use, and the factor to it, from the file's and the user's.
-
-    The user's may name what the file calls only "IM", and may lack the unit if the file has one.
-    """
-    try:
-        unit = found.unit if found else ""
-        if wanted is None:
-            return (str(parse_measure(str(found))) if unit else None), 1.0
-        asked = parse_measure(wanted if find_measure(wanted) or not unit else f"{wanted} [{unit}]")
-        if found and not _may_be(found.name, asked.name):
-            raise InputError(f"the file is in {found.name}, not {asked.name}; check measure=")
-        return str(asked), conversion(unit or asked.unit, asked.unit)
-    except InputError as error:
-        raise ArgumentError(str(text.error(str(error))), "measure") from None
-
-
-def _may_be(heading: str, name: str) -> bool:
-    """``IM`` may be any measure, and ``Sa(T1)`` any SA, but ``PGA`` is only itself."""
-    said = re.fullmatch(_SHAKING, heading, re.IGNORECASE)
-    if not said or said["period"]:
-        return not said or heading.lower() == name.lower()
-    return name.lower().partition("(")[0].strip() == said["kind"].lower()
-
-
-def parse_table(text: Text) -> Table:
-    cells = read_cells(text)
-    if doubt := doubtful_mark(cells.columns):
-        mark, cell, row = doubt
-        cause = f"the {mark!r} in {cell} may mark thousands or decimals; save with plain points"
-        raise text.error(cause, cells.indices[row])
-    headings = cells.headings or range(len(cells.columns))
-    pairs = zip(headings, cells.columns, strict=True)
-    return Table(_frame([(name, typed(column, str(name))) for name, column in pairs]), cells)
+def _number_and_unit(cell: object) -> tuple[str, str]:
+    found = _WITH_UNIT.fullmatch(str(cell))
+    return (found[1], known_unit(found[2])) if found and known_unit(found[2]) else (str(cell), "")
 
 
 def as_table(frame: pd.DataFrame) -> Table:
@@ -190,11 +159,8 @@ def as_table(frame: pd.DataFrame) -> Table:
         raise text.error("a table needs rows, and one row of headings")
     for name, column in frame.items():
         if find_measure(name) and label_of(column) is None:
-            warn(
-                "reader",
-                f"the numbers under {name!r} have changed since they got that heading; if they are "
-                "in another unit now, rename the column",
-            )
+            cause = f"the numbers under {name!r} have changed since they got that heading"
+            text.warn("stale-label", f"{cause}; if they are in another unit now, rename the column")
     headed = list(frame.columns) != list(range(frame.shape[1]))
     columns = [
         (" ".join(str(name).split()) if headed else name, _retyped(column, name))
@@ -206,7 +172,7 @@ def as_table(frame: pd.DataFrame) -> Table:
             name = str(index.name or "")
             columns.insert(0, (name, _retyped(index.to_series(), name)))
     headings = [str(name) for name, _ in columns if headed]
-    return Table(_frame(columns), Cells(text, headings, [], range(len(frame))))
+    return Table(_frame(columns), Document(text, headings, [], range(len(frame))))
 
 
 def _retyped(column: pd.Series, heading: object) -> Any:

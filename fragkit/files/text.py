@@ -2,12 +2,13 @@
 
 import codecs
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 from charset_normalizer import from_bytes
 
-from fragkit.errors import InputError
+from fragkit.errors import ArgumentError, ChoiceError, Finding, InputError, warn
 
 NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eEdD][-+]?\d+)?"
 """A number as a Fortran program may write it."""
@@ -26,29 +27,57 @@ _MARKS = (
 
 @dataclass(frozen=True)
 class Text:
-    """The lines of a file, with its name for errors."""
+    """The lines of a file. Every error and warning about it is made here, with its place."""
 
     name: str
     lines: list[str]
     doubtful: bool = False  # Whether its letters may have been taken from the wrong code page.
     line_name: str = "line"
 
-    def error(self, cause: str, index: int | None = None) -> InputError:
-        """An error in this file, at the line with that index if one is given."""
-        place = "" if index is None else f", {self.line_name} {index + 1}"
-        return InputError(f"{self.name}{place}: {cause}")
+    def place(self, index: int | None = None) -> str:
+        """The file's name, and the line with that index if one is given."""
+        return self.name if index is None else f"{self.name}, {self.line_name} {index + 1}"
+
+    def error(self, cause: str, index: int | None = None, code: str = "malformed") -> InputError:
+        """An error that only a change to the file can mend."""
+        return refusal(self.place(index), cause, code)
+
+    def ask(
+        self, cause: str, advice: str, choices: Iterable[object] = (), index: int | None = None
+    ) -> ArgumentError:
+        """An error that the first argument in `advice` would settle, perhaps from `choices`."""
+        listed = list(choices)
+        finding = Finding("choice" if listed else "not-stated", cause, self.place(index), advice)
+        return ChoiceError(finding, choices=listed) if listed else ArgumentError(finding)
+
+    def contradiction(self, cause: str, argument: str, index: int | None = None) -> ArgumentError:
+        """An error for an argument that does not fit the file."""
+        advice = f"correct or leave out {{{argument}}}="
+        return ArgumentError(Finding("contradiction", cause, self.place(index), advice))
+
+    def warn(self, code: str, cause: str, index: int | None = None, advice: str = "") -> None:
+        warn(code, cause, self.place(index), advice)
+
+    def first_character(self) -> str:
+        """The first one that is no space, which tells JSON and XML from a table."""
+        return next((line.strip() for line in self.lines if line.strip()), "")[:1]
+
+
+def refusal(place: object, cause: str, code: str = "unreadable") -> InputError:
+    """An error about the file, or the part of one, at `place`."""
+    return InputError(Finding(code, cause, str(place)))
 
 
 def decode(name: str, data: bytes) -> Text:
     """UTF-8, UTF-16 or a Windows code page, with any line ending."""
     text, encoding = _characters(data)
     if text is None or "\0" in text:
-        raise InputError(f"{name}: this is not a text file; save it as CSV, xlsx or plain text")
+        raise refusal(name, "this is not a text file; save it as CSV, xlsx or plain text")
     # Counting is quick and takes no memory, where splitting such a file would take gigabytes.
     if max(text.count("\n"), text.count("\r") - 2 * text.count("\n")) > MOST_LINES:
-        raise InputError(f"{name}: a file may hold {MOST_LINES:,} lines at most")
+        raise refusal(name, f"a file may hold {MOST_LINES:,} lines at most", "too-large")
     if len(text) > 2 * MOST_NUMBERS and count_numbers(text) > MOST_NUMBERS:
-        raise InputError(f"{name}: a file may hold {MOST_NUMBERS:,} numbers at most")
+        raise refusal(name, f"a file may hold {MOST_NUMBERS:,} numbers at most", "too-large")
     text = text.rstrip("\x1a\r\n").replace("\ufeff", "").replace("\u2212", "-").replace("\xa0", " ")
     # Western words have an accent here and there. A run of them is some other alphabet.
     doubtful = encoding is None or (
@@ -100,6 +129,6 @@ def to_number(word: str) -> float | None:
     return float(word.lower().replace("d", "e")) if _NUMBER.fullmatch(word) else None
 
 
-def fixed_width_words(line: str) -> list[str]:
-    """The words of a line, even where a minus sign has taken the space between two numbers."""
-    return _TOUCHING.sub(" ", line).split()
+def spaced(line: str) -> str:
+    """`line`, with a space wherever a sign has taken the only one between two numbers."""
+    return _TOUCHING.sub(" ", line)

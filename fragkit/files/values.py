@@ -6,16 +6,16 @@ table would take ten times the memory of its file.
 
 import contextlib
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from fragkit._checks import Floats
-from fragkit.errors import warn
-from fragkit.files.text import to_number
+from fragkit.files.text import Text, to_number
 
 JOINT = "\0"  # No text file holds it.
+IN_NUMBERS = "-+0123456789.,eEdD"
 MISSING = re.compile(r"|nan|n/?a|null|none|-+|—|#n/a|#num!|#div/0!", re.IGNORECASE)
 _FLAGS = {"yes": True, "true": True, "y": True, "no": False, "false": False, "n": False}
 _INFINITE = {"inf": np.inf, "+inf": np.inf, "infinity": np.inf, "∞": np.inf, "-inf": -np.inf}
@@ -27,10 +27,17 @@ def cells_of(blocks: Iterable[str]) -> Iterator[str]:
         yield from block.split(JOINT)
 
 
+def holds_only(characters: str, text: str) -> bool:
+    """Whether `text` has no other characters. It is many times as fast as a pattern."""
+    return text.isascii() and not text.encode().translate(None, characters.encode())
+
+
 def number(cell: str) -> float | None:
     """NaN for a cell that says that it has no value, and None for any other word."""
     if (plain := to_number(cell)) is not None:
         return plain
+    if re.fullmatch(r"[-+]?[1-9]\d{0,2}([ '\u2009\u202f]\d{3})+([.,]\d+)?", cell):
+        return to_number(re.sub(r"[^-\d.,]", "", cell))
     for mark, decimal in (",.", ".,"):
         if re.fullmatch(rf"{_GROUPED[mark]}([{decimal}]\d+)?", cell):
             return to_number(cell.replace(mark, ""))
@@ -41,8 +48,8 @@ def number(cell: str) -> float | None:
 
 def typed(blocks: list[str], heading: str) -> Any:
     """Whole numbers, numbers, flags or text: the first of these that every cell can be."""
-    if not any(re.search(r"[^-+0-9\0]|\d{19}", block) for block in blocks):
-        with contextlib.suppress(ValueError):
+    if all(holds_only("-+0123456789\0", block) for block in blocks):
+        with contextlib.suppress(ValueError, OverflowError):
             return np.fromiter(map(int, cells_of(blocks)), np.int64)
     parts = []
     for block in blocks:
@@ -62,10 +69,10 @@ def typed(blocks: list[str], heading: str) -> Any:
 
 
 def _numbers(block: str, in_percent: bool) -> Floats | None:
-    if not re.search(r"[^-+0-9.,eE\0]", block):
+    if holds_only(IN_NUMBERS + JOINT, block):
         with contextlib.suppress(ValueError):
-            cells = block.replace(",", ".").split(JOINT)
-            return np.array([float(cell or "nan") for cell in cells])
+            cells = block.replace(",", ".").replace("D", "E").replace("d", "e").split(JOINT)
+            return np.array([cell or "nan" for cell in cells] if "" in cells else cells, float)
     values = []
     for cell in block.split(JOINT):
         if (value := number(cell.rstrip("% ") if in_percent else cell)) is None:
@@ -74,8 +81,8 @@ def _numbers(block: str, in_percent: bool) -> Floats | None:
     return np.array(values)
 
 
-def doubtful_mark(columns: list[list[str]]) -> tuple[str, str, int] | None:
-    """The mark, cell and row of a ``1,234`` or ``1.234`` that the other cells do not settle.
+def question_marks(text: Text, columns: list[list[str]], indices: Sequence[int]) -> None:
+    """Refuse a ``1,234`` or ``1.234`` if no other cell shows whether its mark is a decimal one.
 
     Where no cell has a decimal comma, a point is a decimal one, and gets a warning at most.
     """
@@ -88,20 +95,20 @@ def doubtful_mark(columns: list[list[str]]) -> tuple[str, str, int] | None:
 
     mark = "." if marks_decimals(",") else ","
     if mark == "." and marks_decimals("."):
-        return None
+        return
     doubtful = re.compile(rf"[-+]?[1-9]\d{{0,2}}[{mark}]\d{{3}}")
     for column in columns:
         if any(mark in block for block in column):
             for row, cell in enumerate(cells_of(column)):
                 if doubtful.fullmatch(cell):
-                    return mark, cell, row
+                    cause = f"the {mark!r} in {cell} may mark thousands or decimals"
+                    raise text.error(f"{cause}; save with plain points", indices[row], "ambiguous")
     if mark == "," and not marks_decimals("."):
         for column in columns:
-            _question_points(column)
-    return None
+            _question_points(text, column)
 
 
-def _question_points(column: list[str]) -> None:
+def _question_points(text: Text, column: list[str]) -> None:
     """Among whole numbers, 1.125 is at home beside 1 and 2; beside 500 it is not, nor is 1.100."""
     if not any("." in block for block in column):
         return
@@ -112,8 +119,8 @@ def _question_points(column: list[str]) -> None:
     else:
         odd = [cell for cell in dotted if cell.endswith("0") and set(whole) - {"0"}]
     if odd:
-        warn(
-            "reader",
+        text.warn(
+            "ambiguous",
             f"{odd[0]} stands among whole numbers, and is read as {float(odd[0]):g}. If its point "
             f"marks thousands, save the file without such marks, as {odd[0].replace('.', '')}",
         )

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from fragkit.errors import InputError
-from fragkit.files.cells import read_cells
+from fragkit.files.document import read_document
 from fragkit.files.sources import read_text
 from fragkit.reports.parameters import Parameter
 from fragkit.reports.settings import read_settings
@@ -30,7 +30,7 @@ def read_parameters(path: Path) -> dict[str, Any]:
 
 def read_cases(path: Path, known: Mapping[str, Parameter]) -> list[dict[str, Any]]:
     """A row's cells by heading, as text. A blank cell is left out."""
-    cells = read_cells(read_text(path), headed=True)
+    cells = read_document(read_text(path), headed=True)
     spelled = {name.lower(): name for name in ("case", *known)}
     names = [spelled.get(heading.lower(), heading) for heading in cells.headings]
     names = ["" if re.fullmatch(_REMARKS, name) and name not in known else name for name in names]

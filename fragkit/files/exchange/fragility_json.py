@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from fragkit import _checks as checks
-from fragkit.errors import InputError, warn
-from fragkit.files.hazards.documents import parse_json
+from fragkit.errors import InputError
+from fragkit.files.markup import parse_json
 from fragkit.files.text import Text
 from fragkit.fragility.clamped import ClampedLognormal
 from fragkit.fragility.collapse import CollapseMixture
@@ -67,9 +67,9 @@ def from_json(text: Text) -> dict[str, FragilityModel]:
         for entry in whole["models"].values():
             unknown |= set(entry) - {"states", "curves", "details"}
         if unknown:
-            warn(
-                "reader",
-                f"{text.name}: did not use the keys {checks.some(map(repr, sorted(unknown)))}",
+            text.warn(
+                "unused",
+                f"did not use the keys {checks.some(map(repr, sorted(unknown)))}",
             )
         return {
             name: FragilityModel(
@@ -79,15 +79,10 @@ def from_json(text: Text) -> dict[str, FragilityModel]:
         }
     except InputError:
         raise
-    except (
-        KeyError,
-        TypeError,
-        AttributeError,
-        ValueError,
-        OverflowError,
-        RecursionError,
-    ) as error:
-        raise text.error(f"a model lacks a part, or has a wrong one ({error!r:.120})") from None
+    except KeyError as error:
+        raise text.error(f"a model lacks a part, or has an unknown one: {error!s:.60}") from None
+    except (TypeError, AttributeError, ValueError, OverflowError, RecursionError) as error:
+        raise text.error(f"a model lacks a part, or has a wrong one ({error!s:.120})") from None
 
 
 def _plain(value: Any) -> Any:

@@ -1,6 +1,7 @@
 """Read and write fragility models: fragkit's JSON, OpenQuake's NRML and pelicun's CSV."""
 
 import os
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
 from fragkit import _checks as checks
@@ -11,28 +12,55 @@ from fragkit.files.exchange.nrml import from_nrml
 from fragkit.files.exchange.nrml_writer import to_nrml
 from fragkit.files.exchange.pelicun import from_pelicun
 from fragkit.files.exchange.pelicun_writer import to_pelicun
-from fragkit.files.exchange.unlikely import question_models
 from fragkit.files.sources import as_path, read_text
-from fragkit.fragility.curves import Curve
+from fragkit.files.text import Text
+from fragkit.fragility.curves import Curve, Lognormal, Tabulated
 from fragkit.fragility.model import FragilityModel, as_model
+from fragkit.units import question_intensity
 
+_LARGEST_DRIFT = 0.5  # Assumed. No building stands at a median drift near this.
 _WRITERS = {"json": to_json, "nrml": to_nrml, "pelicun": to_pelicun}
 
 
 def read_fragility(path: str | os.PathLike[str]) -> dict[str, FragilityModel]:
-    """The models in a JSON, NRML or pelicun CSV file, by name. Its content tells which it is.
+    """Read the models in a JSON, NRML or pelicun CSV file. Its content tells which it is.
 
     Each model's ``details`` keep what else the file said, so that writing it again loses nothing.
     A warning names whatever could change a curve and was not used.
+
+    Returns
+    -------
+    dict of FragilityModel
+        The models by name. Each is in the measure and the unit that the file gives it.
     """
     text = read_text(path)
-    first = next((line.strip() for line in text.lines if line.strip()), "")[:1]
     try:
-        models = {"{": from_json, "<": from_nrml}.get(first, from_pelicun)(text)
+        models = {"{": from_json, "<": from_nrml}.get(text.first_character(), from_pelicun)(text)
     except InputError as error:
-        raise error if str(error).startswith(text.name) else text.error(str(error)) from None
-    question_models(text.name, models)
+        raise error if error.finding.place else text.error(str(error)) from None
+    _question(text, models)
     return models
+
+
+def _question(text: Text, models: Mapping[str, FragilityModel]) -> None:
+    """Warn of numbers that no real asset has, once for each kind, however many models have them."""
+    tabulated_medians: dict[str | None, list[float]] = defaultdict(list)
+    in_percent = []
+    for name, model in models.items():
+        measure = str(model.measure).lower()
+        is_drift = "drift" in measure and measure.endswith(("[-]", "[rad]"))
+        if is_drift and any(isinstance(c, Lognormal) and c.median > _LARGEST_DRIFT for c in model):
+            in_percent.append(repr(name))
+        for curve in model:
+            if isinstance(curve, Tabulated) and curve.probability[0] <= 0.5 <= curve(curve.im[-1]):
+                tabulated_medians[model.measure].append(curve.median)
+    if in_percent:
+        text.warn(
+            "unlikely-number",
+            f"the drifts of {checks.some(in_percent)} look like percentages; 2% is 0.02",
+        )
+    for label, medians in tabulated_medians.items():
+        question_intensity(medians, label)
 
 
 def write_fragility(

@@ -10,10 +10,10 @@ import numpy as np
 
 from fragkit import _checks as checks
 from fragkit._checks import Floats
-from fragkit.errors import InputError, warn
+from fragkit.errors import InputError
 from fragkit.files.exchange.nrml_04 import upgraded
-from fragkit.files.hazards.documents import parse_xml, tag_of
-from fragkit.files.hazards.offers import engine_measure
+from fragkit.files.markup import parse_xml, tag_of
+from fragkit.files.symbols import engine_measure
 from fragkit.files.text import Text, to_number
 from fragkit.fragility.clamped import ClampedLognormal
 from fragkit.fragility.curves import Curve, Lognormal, Tabulated
@@ -69,12 +69,12 @@ def from_nrml(text: Text) -> dict[str, FragilityModel]:
         raise text.error("there is no fragilityFunction in it")
     beside = [f"<{tag_of(child)}>" for child in root if child is not found[0]]
     if unknown := dict.fromkeys([*beside, *_unknown(model)]):
-        warn(
-            "reader",
-            f"{text.name}: did not use {checks.some(unknown, 20)}, which NRML does not have there",
+        text.warn(
+            "unused",
+            f"did not use {checks.some(unknown, 20)}, which NRML does not have there",
         )
     for doubt in filter(None, units):
-        warn("reader", f"{text.name}: {doubt}")
+        text.warn("disagreement", doubt)
     _question_floors(text, models)
     return models
 
@@ -120,9 +120,9 @@ def _question_floors(text: Text, models: dict[str, FragilityModel]) -> None:
         if isinstance(model[0], ClampedLognormal)
     }
     if raised := [f"{name!r} ({p:.3g})" for name, p in floors.items() if p > _FLOOR]:
-        warn(
-            "reader",
-            f"{text.name}: with no shaking, damage has a probability in {checks.some(raised)}, "
+        text.warn(
+            "unlikely-number",
+            f"with no shaking, damage has a probability in {checks.some(raised)}, "
             "which inflates a risk. As in OpenQuake, the intensity is raised to minIML before "
             "noDamageLimit applies; set noDamageLimit to minIML or more",
         )

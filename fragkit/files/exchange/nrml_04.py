@@ -2,7 +2,7 @@
 
 from xml.etree.ElementTree import Element, SubElement
 
-from fragkit.files.hazards.documents import tag_of
+from fragkit.files.markup import tag_of
 
 # Files of 0.4 may give these once for the whole model.
 _OF_LEVELS = {"IMT": "imt"} | {name: name for name in ("imlUnit", "minIML", "maxIML")}

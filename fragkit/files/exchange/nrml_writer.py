@@ -12,8 +12,8 @@ from fragkit._checks import Floats
 from fragkit.errors import InputError, warn
 from fragkit.files.exchange.levels import TOLERANCE, refined, spanning
 from fragkit.files.exchange.nrml import ABOUT, LIMITS
-from fragkit.files.hazards.offers import engine_measure
 from fragkit.files.names import announced, renamed, without
+from fragkit.files.symbols import engine_measure
 from fragkit.fragility.clamped import ClampedLognormal
 from fragkit.fragility.curves import Curve, Lognormal, Tabulated
 from fragkit.fragility.elements import unnamed
@@ -42,7 +42,8 @@ def to_nrml(models: Mapping[str, FragilityModel]) -> str:
         theirs = about | model.details.get("nrml", {})
         if any(theirs[part] != about[part] for part in ("assetCategory", "lossCategory")):
             warn(
-                "reader", f"an NRML file has one asset and loss category, so {name!r} loses its own"
+                "format-loses",
+                f"an NRML file has one asset and loss category, so {name!r} loses its own",
             )
             break
     description = (said.get("description") or "").strip()
@@ -54,7 +55,7 @@ def to_nrml(models: Mapping[str, FragilityModel]) -> str:
         _add_function(parent, name, model, states)
     if lost := [name for name, model in models.items() if _needs_pelicun(model)]:
         warn(
-            "reader",
+            "format-loses",
             f"NRML cannot hold pelicun's weights, flags or further columns, as in {lost[0]!r}",
         )
     return document(root)

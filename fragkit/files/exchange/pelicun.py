@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from fragkit import _checks as checks
-from fragkit.errors import InputError, warn
-from fragkit.files.cells import read_cells
-from fragkit.files.hazards.wording import has_factor, read_wording
+from fragkit.errors import InputError
+from fragkit.files.document import read_document
+from fragkit.files.ledger import Ledger
 from fragkit.files.names import from_text
 from fragkit.files.text import Text, to_number
 from fragkit.files.values import MISSING
@@ -39,7 +39,7 @@ _POINTS = 500  # They keep a tabulated curve within 0.0001 of the truncated one.
 
 
 def from_pelicun(text: Text) -> dict[str, FragilityModel]:
-    cells = read_cells(text)
+    cells = read_document(text)
     headings = [heading.lower() for heading in cells.headings]
     if not {"demand-type", "demand-unit", "ls1-theta_0"} <= set(headings):
         raise text.error(
@@ -69,33 +69,16 @@ def from_pelicun(text: Text) -> dict[str, FragilityModel]:
     if not models:
         raise text.error(f"no component in it can be used, with {reasons}")
     if passed:
-        warn("reader", f"{text.name}: passed over components, {reasons}")
-    for index in cells.notes:
-        line = text.lines[index].lstrip('"#%!/ ')[:200]
-        if (said := read_wording(line)).units or said.percent or has_factor(line):
-            warn(
-                "reader",
-                f"{text.name}, line {index + 1}: {line!r} has no effect; only Demand-Unit counts",
-            )
-            break
-    _question(text, {name: model.details["pelicun"] for name, model in models.items()})
-    return models
-
-
-def _question(text: Text, details: dict[str, Any]) -> None:
+        text.warn("rows-left-out", f"passed over components, {reasons}")
+    details = {name: model.details["pelicun"] for name, model in models.items()}
     if marked := [name for name, said in details.items() if said["Incomplete"] == "1"]:
-        warn(
-            "reader",
-            f"{text.name}: read components that have all their numbers, though they are marked "
-            f"Incomplete: {checks.some(marked)}",
-        )
-    filled = dict.fromkeys(column for said in details.values() for column in said.get("other", ()))
-    if unused := [column for column in filled if not re.fullmatch(_REMARK, column, re.IGNORECASE)]:
-        warn(
-            "reader",
-            f"{text.name}: the columns {checks.some(map(repr, unused), 20)} were not understood. "
-            "They have no effect on the curves here, and are kept for writing",
-        )
+        cause = "read components that have all their numbers, though they are marked Incomplete"
+        text.warn("disagreement", f"{cause}: {checks.some(marked)}")
+    filled = (column for said in details.values() for column in said.get("other", ()))
+    unused = (column for column in filled if not re.fullmatch(_REMARK, column, re.IGNORECASE))
+    advice = "only Demand-Unit gives the unit, and other columns are only kept for writing"
+    Ledger(text, cells.notes).close((f"the column {column!r}" for column in unused), advice)
+    return models
 
 
 def _states(row: dict[str, str]) -> list[int]:

@@ -72,7 +72,7 @@ def _row(name: str, model: FragilityModel) -> dict[str, object]:
     row |= said.get("other", {})
     if any(isinstance(curve, ClampedLognormal) for curve in curves):
         warn(
-            "reader",
+            "format-loses",
             f"pelicun cannot hold the limits on the intensity of {name!r}, and leaves them out",
         )
     return row

@@ -1,29 +1,26 @@
 """The columns beside a table's levels and values: what they state, and which curve is which."""
 
 import re
-from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from fragkit import _checks as checks
-from fragkit._checks import Floats
-from fragkit.files.hazards.offers import Stated, stated_in
-from fragkit.files.hazards.wording import read_wording, span_in_setting
-from fragkit.files.tables import Table, key
+from fragkit.files.hazards.curves import Stated
+from fragkit.files.headings import key, parse_heading
+from fragkit.files.ledger import doubtful_columns
+from fragkit.files.symbols import known_unit
+from fragkit.files.tables import Table
 from fragkit.files.text import to_number
 from fragkit.files.values import cells_of
-from fragkit.units import si_unit, standard_name, standard_unit
+from fragkit.units import si_unit, standard_name
 
 PLACE = r"(site )?(lon|long|lng|lat|l\w+tude)"
 NAME = r"name|((custom )?site|station|location|city)( ?(id|name|code))?"
-HARMLESS = r"no|nr|index|row|(\w+ )?id|notes?|comments?|remarks?|depth|elev\w*|vs ?30|z\dp\w+"
-_PERIOD = r"(spectral |sa )?period|t"
+ASIDE = r"no|nr|index|row|(\w+ )?id|notes?|comments?|remarks?|depth|elev\w*|vs ?30|z\dp\w+"
+SPAN = r"(investigation|exposure) (time|period)|time span"
+PERIOD = r"(spectral |sa )?periods?|t"
 
 
-@dataclass(frozen=True)
-class Label:
+class Label(NamedTuple):
     """What the side columns say of one row."""
 
     site: str
@@ -33,50 +30,40 @@ class Label:
 
 def typed_cells(table: Table, heading: Any) -> list[str]:
     """A column as it was typed, so that 001 stays 001."""
+    if re.fullmatch(PLACE, key(heading)):  # Decimal commas would not do in "lon,lat".
+        return list(map(str, table.frame[heading]))
     place = list(table.frame).index(heading) - table.frame.shape[1]
-    return list(cells_of(table.cells.columns[place]))
-
-
-def values_of(table: Table, heading: Any, percent: bool) -> Floats:
-    """A column as plain numbers. A % counts once, whether in the heading, the cells or both."""
-    values = table.numbers(heading) / (100 if percent else 1)
-    if "%" not in str(heading) and not percent:
-        return values
-    for row, cell in enumerate(typed_cells(table, heading)):
-        if cell.endswith("%") and (share := to_number(cell.rstrip("% "))) is not None:
-            values[row] = share / 100
-    return values
+    return list(cells_of(table.document.columns[place]))
 
 
 def labels_of(
     table: Table, side: list[Any], stated: Stated, keyed: list[Any]
-) -> tuple[list[Label], tuple[str, ...]]:
-    """A label for each row, and a doubt that names the columns which were not understood.
+) -> tuple[list[Label], list[str]]:
+    """A label for each row, and the columns that were not used and could matter.
 
     `keyed` are the columns of `side` that may tell one curve from another.
     """
-    columns = {heading: _words(table, heading) for heading in side}
-    statements = {
-        heading: said for heading in side if (said := _statements(heading, columns[heading]))
-    }
-    rest = [heading for heading in side if heading not in statements]
-    names = [each for each in rest if each in keyed and re.fullmatch(NAME, key(each))][:1]
-    place = [each for each in rest if each in keyed and re.fullmatch(PLACE, key(each))]
-    shown = names or place
+    columns = {heading: typed_cells(table, heading) for heading in side}
+    statements = {each: said for each in side if (said := _statements(each, columns[each]))}
+    keyed = [heading for heading in keyed if heading not in statements]
+    place = [heading for heading in keyed if re.fullmatch(PLACE, key(heading))]
+    shown = [heading for heading in keyed if re.fullmatch(NAME, key(heading))][:1] or place
+
+    def distinct(*headings: Any) -> int:
+        return len(set(zip(*(columns[each] for each in headings), strict=True))) or 1
+
     for heading in keyed:
         # A column joins the label if it tells apart rows that the label so far does not.
-        known = [columns[each] for each in (*shown, *statements)]
-        if heading in rest and _distinct([*known, columns[heading]]) > _distinct(known):
+        if distinct(*shown, *statements, heading) > distinct(*shown, *statements):
             shown = [*shown, heading]
-    means = [each for each in rest if {cell.lower() for cell in columns[each]} == {"mean"}]
-    keys = [heading for heading in rest if heading in (*shown, *place, *means)]
-    unused = [each for each in rest if each not in keys and not _is_harmless(each, columns[each])]
+    means = [each for each in side if {cell.lower() for cell in columns[each]} == {"mean"}]
+    keys = [heading for heading in side if heading in (*shown, *place, *means)]
 
     @cache
     def joined(*cells: str) -> Stated:
         whole = stated
         for said, cell in zip(statements.values(), cells, strict=True):
-            whole = whole.joined(said[cell], table.cells.text)
+            whole = whole.joined(said[cell], table.text)
         return whole
 
     labels = [
@@ -87,44 +74,28 @@ def labels_of(
         )
         for row in range(len(table.frame))
     ]
-    doubt = f"left out the columns {checks.some(map(repr, unused), 20)}, which were not understood"
-    return labels, (doubt,) if unused else ()
-
-
-def _words(table: Table, heading: Any) -> list[str]:
-    if re.fullmatch(PLACE, key(heading)):  # Decimal commas would not do in "lon,lat".
-        return list(map(str, table.frame[heading]))
-    return typed_cells(table, heading)
-
-
-def _distinct(columns: list[list[str]]) -> int:
-    return len(set(zip(*columns, strict=True))) or 1
-
-
-def _is_harmless(heading: Any, cells: list[str]) -> bool:
-    counting = cells in ([str(n + start) for n in range(len(cells))] for start in (0, 1))
-    return (
-        bool(re.fullmatch(f"{HARMLESS}|{NAME}|{PLACE}", key(heading)))
-        or (counting and len(cells) > 2)
-        or not any(cells)
-    )
+    used = (*keys, *statements, *table.matching(NAME))
+    return labels, doubtful_columns(table, [heading for heading in side if heading not in used])
 
 
 def _statements(heading: Any, cells: list[str]) -> dict[str, Stated]:
     """What each cell states, if every cell of the column is a measure, a unit, a kind or a span."""
-    if re.fullmatch(f"{HARMLESS}|{NAME}|{PLACE}", key(heading)):
+    if re.fullmatch(f"{ASIDE}|{NAME}|{PLACE}", key(heading)):
         return {}
     found = {}
     for cell in set(cells):
-        number, said = to_number(cell), read_wording(cell)
-        if number is not None and re.fullmatch(_PERIOD, key(heading)) and 0 <= number <= 20:
-            found[cell] = Stated(name=standard_name(f"SA({number})") if number else "PGA")
-        elif number and (span_in_setting(f"{key(heading)}=1") or key(heading) == "years"):
+        said, number = parse_heading(cell), to_number(cell)
+        in_seconds = re.fullmatch(r"([\d.,]+) ?s(ec)?", cell)
+        of_periods = re.fullmatch(f"{PERIOD}|sa|imt", key(heading))
+        period = to_number(in_seconds[1]) if in_seconds else number if of_periods else None
+        if period is not None and 0 <= period <= 20:
+            found[cell] = Stated(name=standard_name(f"SA({period})") if period else "PGA")
+        elif number and re.fullmatch(f"{SPAN}|years", key(heading)):
             found[cell] = Stated(years=number)
-        elif si_unit(cell) in ("m/s2", "m/s"):
-            found[cell] = Stated(unit=standard_unit(cell))
-        elif (said.names or said.kinds) and not (said.unread or said.scaled or said.percent):
-            found[cell] = stated_in(said)
+        elif si_unit(known_unit(cell)) in ("m/s2", "m/s"):
+            found[cell] = Stated(unit=known_unit(cell))
+        elif (said.measure or said.kind) and not (said.unread or said.factor or said.percent):
+            found[cell] = Stated(said.measure, level_unit(said.unit), said.kind, said.years)
         elif key(heading) == "imt" and cell:
             found[cell] = Stated(name=standard_name(cell))
         else:
@@ -132,6 +103,6 @@ def _statements(heading: Any, cells: list[str]) -> dict[str, Stated]:
     return found
 
 
-def is_constant(table: Table, heading: Any) -> bool:
-    column = table.frame[heading].to_numpy()
-    return len(column) > 1 and bool(np.all(column == column[0]))
+def level_unit(unit: str) -> str:
+    """`unit` if levels of shaking can be in it, and else nothing."""
+    return unit if si_unit(unit) in ("m/s2", "m/s", "m") else ""

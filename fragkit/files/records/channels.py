@@ -1,47 +1,24 @@
-"""From the numbers in a file to a record: its unit, its time step and its limits."""
+"""From the numbers in a file to a record: blocks of values, the unit, the step and the limits."""
 
 import math
+from array import array
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fragkit import _checks as checks
-from fragkit.errors import ArgumentError, InputError, warn
-from fragkit.files.text import Text
+from fragkit._checks import Floats
+from fragkit.errors import InputError
+from fragkit.files.symbols import known_unit
+from fragkit.files.text import Text, spaced, to_number
+from fragkit.files.values import IN_NUMBERS, holds_only
 from fragkit.motions.records import Record
-from fragkit.units import conversion, si_unit, standard_unit
+from fragkit.units import conversion, si_unit
 
 MOST_SAMPLES = 5_000_000
-# Assumed, and beyond real files: 4 g has been recorded, and so have tremors that no one felt.
-_REAL_PGA_G = (1e-6, 10.0)
-_REAL_STEP_S = (1e-5, 0.1)
-
-
-class NotAcceleration(InputError):
-    """A file of a known format, which holds some other quantity."""
-
-
-class UnknownQuantity(ArgumentError, NotAcceleration):
-    """A file of a known format that does not say what it holds, so that `unit` must."""
-
-
-def open_question(text: Text, cause: str, argument: str) -> ArgumentError:
-    """An error in this file that `argument` would settle."""
-    return ArgumentError(str(text.error(cause)), argument)
-
-
-def require_few(text: Text, count: float) -> None:
-    if count > MOST_SAMPLES:
-        raise text.error(f"a record may hold {MOST_SAMPLES:,} samples at most")
-
-
-def warn_uncorrected(text: Text) -> None:
-    warn(
-        "reader",
-        f"{text.name}: this acceleration is uncorrected, so its baseline may drift and its long "
-        "periods may be noise; use the corrected file (volume 2) if there is one",
-    )
+NOT_ACCELERATION = "not-acceleration"  # The code of a file that is passed over in a folder.
+_STRETCH = 2000  # Lines that are converted at once.
 
 
 @dataclass(frozen=True)
@@ -59,44 +36,108 @@ class Channel:
         if np.size(self.values) < 2:
             raise text.error("a record needs at least 2 samples")
         require_few(text, np.size(self.values))
-        stated = standard_unit(self.unit or "")
-        if unit and si_unit(stated) == "m/s2" and standard_unit(unit) != stated:
-            cause = f"the file is in {self.unit}, not {unit}; leave out unit="
-            raise open_question(text, cause, "unit")
+        if self.unit and si_unit(known_unit(self.unit)) != "m/s2":
+            raise text.error(f"{self.unit} is not a unit of acceleration", code="wrong-quantity")
+        if unit and self.unit and known_unit(unit) != known_unit(self.unit):
+            raise text.contradiction(f"the file is in {self.unit}, not {unit}", "unit")
         if dt and self.dt and not math.isclose(dt, self.dt, rel_tol=1e-3):
             cause = f"the file's time step is {self.dt:g} s ({1 / self.dt:g} Hz), not {dt:g}"
-            raise open_question(text, f"{cause}; leave out dt=", "dt")
+            raise text.contradiction(cause, "dt")
         unit, dt = self.unit or unit, dt if self.dt is None else self.dt
         if unit is None or dt is None:
-            needs = {"the unit (unit='g', 'gal' or 'm/s2')": unit, "the time step (dt= in s)": dt}
-            missing = " or ".join(need for need, value in needs.items() if value is None)
-            cause = f"the file does not give {missing}; pass what is missing"
-            raise open_question(text, cause, "unit" if unit is None else "dt")
-        if si_unit(unit) != "m/s2":
-            raise text.error(f"{unit} is not a unit of acceleration")
-        acceleration = np.multiply(self.values, conversion(unit, "m/s2"))
+            needs = {"the unit": unit, "the time step": dt}
+            forms = {"{unit}='g', 'gal' or 'm/s2'": unit, "{dt}= in s": dt}
+            missing, advice = ([n for n in each if each[n] is None] for each in (needs, forms))
+            cause = f"the file does not give {' or '.join(missing)}"
+            raise text.ask(cause, f"pass {', and '.join(advice)}")
+        acceleration = np.multiply(self.values, conversion(known_unit(unit), "m/s2"))
         if not 0 < dt < 1:
-            raise text.error(
-                f"the time step must be above 0 and below 1 s, not {dt:g}; is it in ms, or a rate?"
-            )
+            cause = f"the time step must be above 0 and below 1 s, not {dt:g}"
+            raise text.error(f"{cause}; is it in ms, or a rate?", code="bad-value")
         if not np.isfinite(acceleration).all():
-            raise text.error("a number is too large")
+            raise text.error("a number is too large", code="bad-value")
         found = np.abs(self.values).max()
         if self.peak and not math.isclose(found, abs(self.peak), rel_tol=0.05, abs_tol=0.001):
-            warn(
-                "reader",
-                f"{text.name}: its peak is {found:g} {unit}, but its header says {abs(self.peak):g}",
-            )
-        with checks.unquestioned():  # question_records does, once for the whole file.
+            cause = f"its peak is {found:g} {unit}, but its header says {abs(self.peak):g}"
+            text.warn("disagreement", cause)
+        with checks.unquestioned():  # The reader does, once for the whole file.
             return Record(acceleration, dt, self.name)
 
 
-def question_records(text: Text, records: list[Record], units: list[str]) -> None:
-    """Warn of a PGA or a step that no real file has. `units` are those of the file's numbers."""
-    record, unit = max(zip(records, units, strict=True), key=lambda pair: pair[0].pga)
-    pga = record.pga * conversion("m/s2", unit)
-    low, high = (bound * conversion("g", unit) for bound in _REAL_PGA_G)
-    others = {other: conversion(other, unit) for other in ("g", "m/s2", "gal", "mm/s2")}
-    advice = "Is it in counts, or does it need a factor?"
-    checks.question(f"{text.name}: its PGA", pga, unit, low, high, others, advice)
-    checks.question(f"{text.name}: its time step", record.dt, "s", *_REAL_STEP_S, {"ms": 0.001})
+def require_few(text: Text, count: float) -> None:
+    if count > MOST_SAMPLES:
+        raise text.error(f"a record may hold {MOST_SAMPLES:,} samples at most", code="too-large")
+
+
+def other_quantity(text: Text, held: str, index: int | None = None) -> InputError:
+    """The error for a file of a known format that holds something else."""
+    cause = f"this file holds {held.lower()[:60]}, not acceleration in time"
+    return text.error(cause, index, NOT_ACCELERATION)
+
+
+def warn_uncorrected(text: Text) -> None:
+    text.warn(
+        "uncorrected",
+        "this acceleration is uncorrected, so its baseline may drift and its long periods may be "
+        "noise; use the corrected file (volume 2) if there is one",
+    )
+
+
+def read_block(text: Text, first: int, count: int, width: int = 0) -> tuple[Floats, int]:
+    """`count` numbers from the line `first` on, and the index of the line after them.
+
+    Numbers that touch with no sign between them are cut at every `width` characters.
+    """
+    require_few(text, count)
+    values, index = regular_start(text, first, count)
+    while len(values) < count:
+        if index >= len(text.lines):
+            raise text.error(
+                f"the file ends after {len(values)} of {count} values; is it cut short?"
+            )
+        line = text.lines[index]
+        numbers = [to_number(word) for word in spaced(line).split()]
+        if None in numbers and width:  # The fields end flush, and the first has lost its spaces.
+            ends = range(len(line), 0, -width)[::-1]
+            numbers = [to_number(line[max(end - width, 0) : end].strip()) for end in ends]
+        if None in numbers:
+            raise text.error(f"{line[:40]!r} is not numbers, after {len(values)} of {count}", index)
+        values.extend(number for number in numbers if number is not None)
+        index += 1
+    if any(values[count:]):  # Some writers fill their last line with zeros.
+        raise text.error(f"there are more values than the {count} that are counted", index - 1)
+    return np.array(values)[:count], index
+
+
+def regular_start(text: Text, first: int, count: int) -> tuple["array[float]", int]:
+    """As many of `count` values as whole stretches of clean lines hold, and the next line."""
+    values, index = array("d"), first
+    while count - len(values) > _STRETCH:
+        joined = " ".join(text.lines[index : index + _STRETCH])
+        if not joined.strip() or len(joined) > 10**7 or not holds_only(IN_NUMBERS + " \t", joined):
+            break
+        try:
+            numbers = np.loadtxt([joined.replace("D", "E").replace(",", ".")], ndmin=1)
+        except ValueError:
+            break
+        if len(values) + len(numbers) >= count:
+            break
+        values.frombytes(numbers.tobytes())
+        index += _STRETCH
+    return values, index
+
+
+def require_end(text: Text, index: int, count: int, stop: int | None = None) -> None:
+    """Refuse whatever follows the values that the header counts, up to the line `stop`."""
+    for later in range(index, len(text.lines) if stop is None else stop):
+        if any(map(str.isdigit, text.lines[later])):
+            cause = f"the file goes on after the {count} values that its header counts"
+            raise text.error(cause, later)
+
+
+def stated(text: Text, name: str, value: str | None) -> float:
+    """A number from the header, which must be there and above 0."""
+    number = to_number((value or "").strip())
+    if number is None or not 0 < number < 1e30:
+        raise text.error(f"the header gives no usable {name}: {(value or '')[:40]!r}")
+    return number

@@ -1,98 +1,121 @@
-"""A table with a row for each instant: perhaps its number, perhaps its time, then the channels."""
+"""Records with a row for each instant: perhaps its number, perhaps its time, then the channels."""
 
 import math
 import re
+from typing import Any
 
 import numpy as np
 
 from fragkit._checks import Floats
-from fragkit.errors import warn
-from fragkit.files.records import headings
-from fragkit.files.records.channels import Channel
-from fragkit.files.records.grid import Grid
-from fragkit.files.text import Text
+from fragkit.files.headings import parse_heading
+from fragkit.files.ledger import Ledger, Role
+from fragkit.files.tables import Table
+from fragkit.files.text import to_number
 from fragkit.units import conversion, si_unit
 
-Column = tuple[str, Floats]
+TIME = Role("time", r"(time(stamp)?|t|secs?|seconds|tiempo|temp[os]|zeit)\b.*", ("s",))
+OTHER_QUANTITY = r"\b(periods?|freq(uency)?|psa|spectr\w+|vel(oci\w+)?|disp?l?(acements?)?)\b"
+_BRACKETS = r"[(\[][^)\]]*[)\]]"
+_FILLER = re.compile(r"(?i)acc?(el[a-z]*)?|comp(onente?)?|dir(ection)?|axis")
+_DIRECTION = re.compile(
+    r"(?i)a?([xyz]|ns|sn|ew|we|eo|ud|[neuvltr]|h[12]?)[12]?"
+    r"|(north|south|east|west|up|down){1,2}|norte|este|南北|[東东]西|上下"
+    r"|vert(ical)?|hor(iz(ontal)?)?[12]|long(itudinal)?|trans?(vers[ea]l?)?|radial|f[np]"
+    r"|[bhes][nlgh][enz123]"  # The channel codes of SEED, such as HNE.
+    r"|[ns]\d{1,2}[ew]|[0-3]\d\d(deg)?|(ch|chan|channel|canal)\d+|[123]"
+)
 
 
 def rises(column: Floats) -> bool:
     """Whether a column is a time or a row number. A few slips must not disguise it as data."""
-    return len(column) > 1 and bool(np.mean(np.diff(column) > 0) > 0.9)
+    steps = np.diff(column[np.isfinite(column)])
+    return len(steps) > 0 and bool(np.mean(steps > 0) > 0.9)
 
 
-def has_columns(text: Text, grid: Grid, table: Floats) -> bool:
-    """Whether each row is one instant, as against a stretch of one series."""
-    if rises(table[:, 0]) or not grid.headings:
-        return rises(table[:, 0])
-    named = zip(grid.headings, table.T, strict=True)
-    timed = any(headings.is_time(heading) and rises(column) for heading, column in named)
-    labeled = all(headings.heading_unit(text, heading) for heading in grid.headings)
-    directed = headings.are_directions(grid.headings)
-    return timed or labeled or directed or grid.delimited or headings.is_time(grid.headings[0])
+def is_time(heading: object) -> bool:
+    """``T (g)`` is not: it is a transverse channel."""
+    said = parse_heading(heading)
+    return bool(re.fullmatch(TIME.names, said.key)) and si_unit(said.unit) != "m/s2"
 
 
-def split_columns(text: Text, grid: Grid, table: Floats) -> tuple[Column | None, list[Channel]]:
-    """The column of times, if there is one, and a channel for each column of acceleration."""
-    if len(table) < len(grid.widths):
-        raise text.error("the last row is cut short", grid.indices[-1])
-    columns = list(zip(grid.headings or [""] * table.shape[1], table.T, strict=True))
-    heading, first = columns[0]
-    if not headings.is_time(heading) and np.all(np.diff(first) == 1):
-        columns.pop(0)
+def are_directions(headings: list[Any]) -> bool:
+    """Whether these are several components. ``x, v`` and ``u, v`` are a response instead."""
+    names = {re.sub(_BRACKETS, "", str(heading)).strip() for heading in headings}
+    several = len(set(headings)) == len(headings) > 1
+    return several and names not in ({"x", "v"}, {"u", "v"}) and all(map(_is_direction, headings))
+
+
+def _is_direction(heading: object) -> bool:
+    """``N-S``, ``U(+)``, ``acc_x (g)``, ``Acc (EW)``, ``HNE``, ``CI.PAS..HNZ`` or ``N90E``."""
+    if not isinstance(heading, str) or to_number(heading) is not None:
+        return bool(re.fullmatch(r"[0-3]\d\d", str(heading)))  # An azimuth.
+    said = parse_heading(heading)
+    name = said.name if si_unit(said.unit) == "m/s2" else heading
+    outside = re.sub(_BRACKETS, "", name)
+    spellings = (outside, outside.split(".")[-1], name)
+    return any(_DIRECTION.fullmatch(re.sub(r"[\W_]", "", _FILLER.sub("", s))) for s in spellings)
+
+
+def listed_directions(note: str, width: int) -> list[str]:
+    """The headings in a note that lists the columns, as ``Order: Time U(+); N(+); E(+)`` does."""
+    listed = re.split("[:=]", note[:400])[-1].lstrip("#%!/ ")
+    words = re.findall(rf"[^\s,;|\"(\[]+(?:\s*{_BRACKETS})*", listed)
+    words = [word for word in words if not _FILLER.fullmatch(word)]
+    timed = len(words) == width > 1 and is_time(words[0]) and are_directions(words[1:])
+    if timed or (are_directions(words) and not "".join(words).isdigit()):
+        return ["column 1"] * (width - len(words)) + words if width - len(words) in (0, 1) else []
+    return []
+
+
+def channel_columns(table: Table, columns: dict[Any, Floats]) -> dict[Any, Any]:
+    """The heading of each column of acceleration, with that of its times or None."""
+    names = list(columns)
+    if not is_time(names[0]) and np.all(np.diff(columns[names[0]]) == 1):
+        names.pop(0)
     # Among directions, a T that does not rise is the transverse one.
-    directed = headings.are_directions([heading for heading, _ in columns])
+    untimed = [name for name in names if not is_time(name)]
     times = [
-        n
-        for n, (heading, values) in enumerate(columns)
-        if headings.is_time(heading) and (rises(values) or not _is_transverse(heading, columns))
+        name
+        for name in filter(is_time, names)
+        if rises(columns[name]) or not are_directions([name, *untimed])
     ]
-    if not times and len(columns) > 1 and rises(columns[0][1]) and not directed:
-        times = [0]
-    time = columns[times[0]] if times else None
-    if time and (headings.is_other_quantity(time[0]) or len(table) < 2):
-        raise text.error(f"the column {time[0]!r} is not the time of a record")
-    if any(not np.array_equal(columns[n][1], columns[times[0]][1]) for n in times[1:]):
-        raise text.error("the columns of time differ; give each series its own file")
-    channels = [
-        Channel(heading, values, unit, None)
-        for n, (heading, values) in enumerate(columns)
-        if n not in times
-        and not headings.is_other_quantity(heading)
-        and si_unit((unit := headings.heading_unit(text, heading)) or "g") == "m/s2"
-    ]
-    if not channels:
-        raise text.error(f"no column holds ground acceleration: {grid.headings}")
-    labeled = all(channel.unit for channel in channels)
-    named = headings.are_directions([channel.name for channel in channels])
-    if len(channels) > 1 and not labeled and not named:
-        raise text.error(
-            f"{len(channels)} columns of values have no headings with units or directions, and "
-            "may not all be acceleration; head them as in 'time (s), NS (g), EW (g)'"
+    if not times and len(names) > 1 and rises(columns[names[0]]) and not are_directions(names):
+        times = names[:1]
+    if times and re.search(OTHER_QUANTITY, parse_heading(times[0]).key):
+        raise table.error(
+            f"the column {times[0]!r} is not the time of a record", code="wrong-quantity"
         )
-    return time, channels
+    channels, time = {}, next(iter(times), None)
+    for name in names:
+        said = parse_heading(name)
+        if name in times:
+            time = name  # Of series that stand side by side, each follows its own times.
+        elif si_unit(said.unit) in ("m/s2", "N", None) and not re.search(OTHER_QUANTITY, said.key):
+            channels[name] = time
+    if not channels:
+        raise table.error(f"no column holds ground acceleration: {names}", code="wrong-quantity")
+    labeled = all(si_unit(parse_heading(name).unit) == "m/s2" for name in channels)
+    if len(channels) > 1 and not labeled and not are_directions(list(channels)):
+        raise table.error(
+            f"{len(channels)} columns of values have no headings with units or directions, and "
+            "may not all be acceleration; head them as in 'time (s), NS (g), EW (g)'",
+            code="ambiguous",
+        )
+    return channels
 
 
-def _is_transverse(heading: str, columns: list[Column]) -> bool:
-    others = [name for name, _ in columns if not headings.is_time(name)]
-    return headings.are_directions([heading, *others])
-
-
-def time_step(text: Text, grid: Grid, time: Column, unit: str | None, hint: float | None) -> float:
-    """In s. Times with no unit are taken as s, unless `hint` shows that they are ms."""
-    heading, times = time
+def time_step(table: Table, ledger: Ledger, name: Any, times: Floats, hint: float | None) -> float:
+    """The step of a column of times, s. With no unit they are in s, unless `hint` shows ms."""
     step = (times[-1] - times[0]) / (len(times) - 1)
-    _require_even(text, grid, times, step)
-    bracket = re.search(r"[(\[](.*)[)\]]", heading)
-    unit = headings.heading_unit(text, heading) or (bracket[1] if bracket else unit)
-    if unit is None:
-        unit = "ms" if hint and math.isclose(step, 1000 * hint, rel_tol=1e-3) else "s"
+    _require_even(table, times, step)
+    unit = ledger.unit(TIME, name, "dt", "s") or parse_heading(name).bracket
+    unit = unit or ("ms" if hint and math.isclose(step, 1000 * hint, rel_tol=1e-3) else "s")
     if si_unit(unit) != "s":
-        raise text.error(f"time is in {unit!r}; give it in s or ms")
+        raise table.error(f"time is in {unit!r}; give it in s or ms", code="unknown-unit")
     return float(f"{step * conversion(unit, 's'):.12g}")
 
 
-def _require_even(text: Text, grid: Grid, times: Floats, step: float) -> None:
+def _require_even(table: Table, times: Floats, step: float) -> None:
     """Times that were rounded for printing stray from the grid, but often and by one digit."""
     gaps = np.diff(times)
     errors = np.abs(gaps - np.median(gaps))
@@ -100,14 +123,12 @@ def _require_even(text: Text, grid: Grid, times: Floats, step: float) -> None:
     cause = f"time goes from {times[at]:g} to {times[at + 1]:g}; a record needs even steps"
     drift = np.abs(times - times[0] - step * np.arange(len(times))).max()
     frequent = np.mean(errors > 0.02 * step) > 0.04
-    rounded = frequent and errors[at] < 1.01 * _last_digit(times[-50:])
+    last = times[-50:]
+    decimals = next((n for n in range(9) if np.allclose(last, last.round(n), 0, 1e-10)), 9)
+    rounded = frequent and errors[at] < 1.01 * 10.0**-decimals
     if not step > 0 or drift > 0.25 * step or (errors[at] > 0.22 * step and not frequent):
-        raise text.error(cause, grid.indices[at + 1])
+        raise table.error(cause, at + 1, "uneven-times")
     if errors[at] > 0.02 * step and not rounded:
-        warn("reader", f"{text.error(cause, grid.indices[at + 1])}, so each was taken as {step:g}")
-
-
-def _last_digit(times: Floats) -> float:
-    """The place value of the last decimal that was printed."""
-    exact = (n for n in range(9) if np.allclose(times, times.round(n), rtol=0, atol=1e-10))
-    return 10.0 ** -next(exact, 9)
+        table.text.warn(
+            "uneven-times", f"{cause}, so each was taken as {step:g}", table.line(at + 1)
+        )

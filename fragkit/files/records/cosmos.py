@@ -3,9 +3,13 @@
 import re
 from dataclasses import replace
 
-from fragkit.errors import warn
-from fragkit.files.records.blocks import read_block, require_end
-from fragkit.files.records.channels import Channel, NotAcceleration, warn_uncorrected
+from fragkit.files.records.channels import (
+    Channel,
+    other_quantity,
+    read_block,
+    require_end,
+    warn_uncorrected,
+)
 from fragkit.files.text import Text
 
 SIGNATURE = r"\(Format v\d\d\.\d\d with"
@@ -34,8 +38,7 @@ def read_cosmos(text: Text, name: str) -> list[Channel]:
         else:
             channels.append(_series(text, start, stop, len(channels) + 1))
     if not channels:
-        cause = f"this COSMOS file holds {others[0][:40]}; use the V2 file of acceleration"
-        raise NotAcceleration(f"{text.name}: {cause}")
+        raise other_quantity(text, f"{others[0][:40]} (use the V2 file)")
     if any(text.lines[start].lower().startswith("uncor") for start in starts):
         warn_uncorrected(text)
     if len(channels) == 1:
@@ -56,21 +59,21 @@ def _series(text: Text, start: int, stop: int, number: int) -> Channel:
     at, data = find(_DATA, "the line that gives its count and unit")
     count, unit = int(data["count"]), data["unit"].strip()
     if "count" in unit.lower():
-        raise NotAcceleration(f"{text.name}: this COSMOS file holds counts; use the V2 file")
+        raise other_quantity(text, "counts (use the V2 file)")
     values, end = read_block(text, at + 1, count, int(data["width"] or 0))
     closing = (n for n in range(end, stop) if text.lines[n].lower().startswith("end"))
     require_end(text, end, count, next(closing, stop))
     if _UNKNOWN in values:
-        warn("reader", f"{text.name}: a value is {_UNKNOWN:g}, which COSMOS uses for a missing one")
+        text.warn("bad-value", f"a value is {_UNKNOWN:g}, which COSMOS uses for a missing one")
 
     # Processing may resample, so the recorder's step serves only where the series has none.
     dt = reals[_SERIES_STEP_MS] / 1000 if _SERIES_STEP_MS in reals else reals.get(_RECORDER_STEP_S)
     duration = float(data["duration"] or 0)
     if dt and duration and abs(count * dt - duration) > 1 + 0.02 * duration:
         if _SERIES_STEP_MS in reals:
-            warn(
-                "reader",
-                f"{text.name}: it lasts {count * dt:g} s, but its header says {duration:g}",
+            text.warn(
+                "disagreement",
+                f"it lasts {count * dt:g} s, but its header says {duration:g}",
             )
         else:
             dt = None

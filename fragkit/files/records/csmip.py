@@ -2,8 +2,7 @@
 
 import re
 
-from fragkit.files.records.blocks import read_block, stated
-from fragkit.files.records.channels import Channel, warn_uncorrected
+from fragkit.files.records.channels import Channel, read_block, stated, warn_uncorrected
 from fragkit.files.text import Text, to_number
 
 SIGNATURE = r"^(Unc|C)orrected accelerogram|^Response and Fourier amplitude spectra"

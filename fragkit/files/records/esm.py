@@ -2,8 +2,7 @@
 
 import re
 
-from fragkit.files.records.blocks import read_block, require_end, stated
-from fragkit.files.records.channels import Channel, NotAcceleration
+from fragkit.files.records.channels import Channel, other_quantity, read_block, require_end, stated
 from fragkit.files.text import Text, to_number
 
 SIGNATURE = r"^(EVENT_NAME|EVENT_ID|SAMPLING_INTERVAL_S):"
@@ -18,9 +17,7 @@ def read_esm(text: Text, name: str) -> list[Channel]:
     if not kind:
         raise text.error("this ESM header has no DATA_TYPE, so it may not be acceleration")
     if "SPECTR" in kind.upper() or "ACCELERATION" not in kind.upper():
-        raise NotAcceleration(
-            f"{text.name}: this holds {kind.lower()[:60]}, not acceleration in time"
-        )
+        raise other_quantity(text, kind)
     count = int(stated(text, "NDATA", header.get("NDATA")))
     dt = stated(text, "SAMPLING_INTERVAL_S", header.get("SAMPLING_INTERVAL_S"))
     values, end = read_block(text, end, count, 14)

@@ -8,8 +8,13 @@ import re
 
 import numpy as np
 
-from fragkit.files.records.blocks import read_block, require_end, stated
-from fragkit.files.records.channels import Channel, warn_uncorrected
+from fragkit.files.records.channels import (
+    Channel,
+    read_block,
+    require_end,
+    stated,
+    warn_uncorrected,
+)
 from fragkit.files.text import Text, to_number
 
 SIGNATURE = r"^(Unc|C)orrected accelerogram(?s:.*)^Number of points\s+\d+\s+Duration"

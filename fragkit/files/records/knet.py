@@ -4,8 +4,7 @@ import re
 
 import numpy as np
 
-from fragkit.files.records.blocks import read_block, require_end, stated
-from fragkit.files.records.channels import Channel
+from fragkit.files.records.channels import Channel, read_block, require_end, stated
 from fragkit.files.text import Text, to_number
 
 SIGNATURE = r"^Scale Factor\s+[\d.,]+\s*\(\w+\)\s*/"

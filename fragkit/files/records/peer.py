@@ -5,10 +5,9 @@ import re
 import numpy as np
 
 from fragkit._checks import Floats
-from fragkit.files.records.blocks import regular_start
-from fragkit.files.records.channels import Channel, NotAcceleration, require_few
-from fragkit.files.records.header import unused_factors
-from fragkit.files.text import NUMBER, Text, fixed_width_words, to_number
+from fragkit.files.ledger import Ledger
+from fragkit.files.records.channels import Channel, other_quantity, regular_start, require_few
+from fragkit.files.text import NUMBER, Text, spaced, to_number
 
 _STEP = rf"(?P<dt>\d*,\d+|{NUMBER})"
 _SIZE_LINES = (
@@ -35,11 +34,13 @@ def read_peer(text: Text, name: str) -> list[Channel]:
     for index, line in enumerate(text.lines[:at]):
         if kind := _KIND.search(line):
             if kind[1].upper() != "ACCELERATION":
-                cause = f"this file holds {kind[1].lower()}, not acceleration; use the AT2 file"
-                raise NotAcceleration(str(text.error(cause, index)))
+                raise other_quantity(text, kind[1], index)
             unit = kind[2]
     require_few(text, float(size["count"]))
-    unused_factors(text, text.lines[: at + 1])
+    ledger = Ledger(text, range(at + 1))
+    ledger.account_for(ledger.labeled("^(?!.*(gain|fa[ck]t|calib|sensitiv|sf))"))
+    ledger.account_for(entry for entry in ledger.entries if entry.value is None)
+    ledger.close(advice="apply a factor if one is due")  # The format has no place for one.
     values, count = _values(text, at + 1, int(size["count"])), int(size["count"])
     if len(values) != count:
         cause = f"NPTS is {count}, but the file holds {len(values)} values"
@@ -59,7 +60,7 @@ def _size_line(text: Text) -> tuple[int, re.Match[str]] | None:
 def _values(text: Text, first: int, count: int) -> Floats:
     values, start = regular_start(text, first, count)
     for index in range(start, len(text.lines)):
-        for word in fixed_width_words(text.lines[index]):
+        for word in spaced(text.lines[index]).split():
             if (value := to_number(word)) is not None:
                 values.append(value)
             elif len(values) >= count:  # A remark after the data.

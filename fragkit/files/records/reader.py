@@ -6,16 +6,20 @@ from fnmatch import fnmatch
 from pathlib import Path
 
 from fragkit import _checks as checks
-from fragkit.errors import ArgumentError, InputError, warn
+from fragkit.errors import ArgumentError, Finding, InputError, warn
 from fragkit.files.records import cosmos, csmip, esm, geonet, knet, smc
-from fragkit.files.records.channels import Channel, NotAcceleration, question_records
+from fragkit.files.records.channels import NOT_ACCELERATION, Channel, warn_uncorrected
 from fragkit.files.records.peer import is_peer, read_peer
 from fragkit.files.records.plain import read_plain
 from fragkit.files.sources import as_path, contents, load
-from fragkit.files.text import Text
+from fragkit.files.symbols import known_unit
+from fragkit.files.text import Text, refusal
 from fragkit.motions.records import Record, Suite
-from fragkit.units import si_unit, standard_unit
+from fragkit.units import conversion, si_unit
 
+# Assumed, and beyond real files: 4 g has been recorded, and so have tremors that no one felt.
+_REAL_PGA_G = (1e-6, 10.0)
+_REAL_STEP_S = (1e-5, 0.1)
 _READERS = {
     esm.SIGNATURE: esm.read_esm,
     knet.SIGNATURE: knet.read_knet,
@@ -33,11 +37,11 @@ def read_records(
     *,
     pattern: str = "*",
 ) -> Suite:
-    """The records in a file, a folder or a zip archive: one for each channel, in m/s².
+    """Read the ground motions in a file, a folder or a zip archive.
 
     PEER AT2, ESM and ITACA, K-NET and KiK-net, CSMIP V2, USGS SMC, COSMOS, GeoNet and plain text,
-    with or without columns headed by direction, are told apart by content. A number in a plain
-    file's header that was not used, and could change the record, is named in a warning.
+    with or without columns headed by direction, are told apart by content. A line of a plain
+    file's header that was not used, and could change the record, is quoted in a warning.
 
     In a folder or a zip, the notes, velocities, displacements and spectra that come with a
     download are passed over with a warning. Any other file that cannot be read stops the call, so
@@ -50,10 +54,24 @@ def read_records(
         s, for files that do not give them. A value that contradicts a file is refused.
     pattern
         Only files whose names match it are read, as in ``"*.AT2"``. Letter case does not count.
+
+    Returns
+    -------
+    Suite
+        A record for each channel, in m/s², in order of the files' names.
+
+    Examples
+    --------
+    >>> import fragkit as fk
+    >>> from pathlib import Path
+    >>> _ = Path("motion.csv").write_text("time (s),acc (g)\\n0,0\\n0.01,0.5\\n0.02,-0.2\\n")
+    >>> (record,) = fk.read_records("motion.csv")
+    >>> record.dt, round(record.pga, 3)
+    (0.01, 4.903)
     """
-    if unit is not None and si_unit(str(unit)) != "m/s2":
-        cause = f"unit must be one of acceleration, as 'g', 'gal' or 'm/s2', not {unit!r}"
-        raise ArgumentError(cause, "unit")
+    if unit is not None and si_unit(known_unit(str(unit))) != "m/s2":
+        advice = "{unit}= must be one of acceleration, as 'g', 'gal' or 'm/s2'"
+        raise ArgumentError(Finding("unknown-unit", f"{unit!r} cannot be used", advice=advice))
     if dt is not None:
         dt = checks.positive("dt", dt)
     source, records, passed = as_path(path), [], {}
@@ -63,26 +81,33 @@ def read_records(
             continue
         try:
             if name != str(source) and any(fnmatch(short.lower(), note) for note in _NOTES):
-                raise NotAcceleration(f"{name}: this is a note or a picture")
+                raise refusal(name, "this is a note or a picture", NOT_ACCELERATION)
             records += _records(load(name, read()), short, unit, dt)
-        except NotAcceleration as refusal:
-            passed[short] = refusal.with_traceback(None)  # The traceback holds the whole file.
+        except InputError as error:
+            if error.code != NOT_ACCELERATION:
+                raise
+            passed[short] = error.with_traceback(None)  # The traceback holds the whole file.
     if not records:
         matching = "" if pattern == "*" else f" that match {pattern!r}"
-        empty = InputError(f"{path}: there are no files in it{matching}")
-        raise next(iter(passed.values()), empty)
+        raise next(iter(passed.values()), refusal(path, f"there are no files in it{matching}"))
     if passed:
-        warn(
-            "reader",
-            f"{path}: passed over {len(passed)} files with no acceleration: {checks.some(passed)}",
-        )
+        cause = f"passed over {len(passed)} files with no acceleration: {checks.some(passed)}"
+        warn(NOT_ACCELERATION, cause, str(path))
     return Suite(records)
 
 
 def _records(text: Text, name: str, unit: str | None, dt: float | None) -> list[Record]:
-    channels = _channels(text, name, unit and standard_unit(unit), dt)
+    """The records in one file, with a warning of a PGA or a step that no real file has."""
+    channels = _channels(text, name, unit and known_unit(unit), dt)
     records = [channel.record(text, unit, dt) for channel in channels]
-    question_records(text, records, [channel.unit or str(unit) for channel in channels])
+    record, channel = max(zip(records, channels, strict=True), key=lambda pair: pair[0].pga)
+    unit = known_unit(channel.unit or str(unit))
+    pga = record.pga * conversion("m/s2", unit)
+    low, high = (bound * conversion("g", unit) for bound in _REAL_PGA_G)
+    others = {other: conversion(other, unit) for other in ("g", "m/s2", "gal", "mm/s2")}
+    advice = "Is it in counts, or does it need a factor?"
+    checks.question(f"{text.name}: its PGA", pga, unit, low, high, others, advice)
+    checks.question(f"{text.name}: its time step", record.dt, "s", *_REAL_STEP_S, {"ms": 0.001})
     return records
 
 
@@ -93,4 +118,6 @@ def _channels(text: Text, name: str, unit: str | None, dt: float | None) -> list
             return reader(text, name)
     if re.search(smc.SIGNATURE, head, re.MULTILINE | re.IGNORECASE):
         return smc.read_smc(text, name, unit)
+    if re.search(r"(?i)\buncorrected acc", head.strip().partition("\n")[0]):
+        warn_uncorrected(text)
     return read_peer(text, name) if is_peer(text) else read_plain(text, name, unit, dt)

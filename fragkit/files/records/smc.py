@@ -5,12 +5,12 @@ import re
 import numpy as np
 
 from fragkit._checks import Floats
-from fragkit.errors import warn
-from fragkit.files.records.blocks import read_block
+from fragkit.errors import ArgumentError, Finding
 from fragkit.files.records.channels import (
+    NOT_ACCELERATION,
     Channel,
-    NotAcceleration,
-    UnknownQuantity,
+    other_quantity,
+    read_block,
     require_few,
     warn_uncorrected,
 )
@@ -28,22 +28,17 @@ def read_smc(text: Text, name: str, unit: str | None) -> list[Channel]:
         unit = "cm/s2"
     elif "UNKNOWN" in kind.upper():
         if unit is None:
-            cause = "this SMC file does not say what it holds; if it is acceleration, pass unit="
-            raise UnknownQuantity(f"{text.name}: {cause} (the format's own is 'cm/s2')", "unit")
+            cause = "this SMC file does not say what it holds"
+            advice = "if it is acceleration, pass {unit}= (the format's own is 'cm/s2')"
+            raise ArgumentError(Finding(NOT_ACCELERATION, cause, text.name, advice))
     else:
-        raise NotAcceleration(
-            f"{text.name}: this holds {kind[2:].lower()}, not acceleration in time"
-        )
+        raise other_quantity(text, kind[2:])
     first = next((n for n, line in enumerate(text.lines[:60]) if _INTEGERS.fullmatch(line)), None)
     if first is None:
         raise text.error("this SMC file lacks its header of integers")
     integers, index = read_block(text, first, 48)
     reals, index = read_block(text, index, 50, 15)
-    comments, count, rate = (
-        int(min(max(integers[15], 0), 1e6)),
-        int(min(integers[16], 1e9)),
-        reals[1],
-    )
+    comments, count = int(np.clip(integers[15], 0, 1e6)), int(min(integers[16], 1e9))
     if count < 2:
         raise text.error("the header gives no count of values", first + 2)
     while index < len(text.lines) and text.lines[index][:1] in ("|", ""):
@@ -57,9 +52,9 @@ def read_smc(text: Text, name: str, unit: str | None) -> list[Channel]:
         index, comments = index + 1, comments - 1
     values, end = read_block(text, index, count, 14 if integers[46] == 8 else 10)
     if extra := sum(map(bool, text.lines[end:])):  # Some of the USGS's own files have them.
-        warn(
-            "reader",
-            f"{text.name}: left out {extra} lines after the {count} values that its header counts",
+        text.warn(
+            "rows-left-out",
+            f"left out {extra} lines after the {count} values that its header counts",
         )
     if np.abs(values).max() > _NULL:
         raise text.error(
@@ -67,7 +62,7 @@ def read_smc(text: Text, name: str, unit: str | None) -> list[Channel]:
         )
     if "UNCORRECTED" in kind.upper():
         warn_uncorrected(text)
-    if 0 < rate < _NULL:
+    if 0 < (rate := reals[1]) < _NULL:
         return [Channel(name, values, unit, 1 / rate)]
     return [_resampled(text, name, values, unit)]
 
@@ -80,8 +75,8 @@ def _resampled(text: Text, name: str, pairs: Floats, unit: str) -> Channel:
     dt = next((step for step in (0.005, 0.002) if step <= np.median(gaps)), 0.001)
     require_few(text, (time[-1] - time[0]) / dt)
     even = np.arange(time[0], time[-1] + dt / 2, dt)
-    warn(
-        "reader",
-        f"{text.name}: its {len(time)} samples are uneven in time, and were resampled at {dt:g} s",
+    text.warn(
+        "uneven-times",
+        f"its {len(time)} samples are uneven in time, and were resampled at {dt:g} s",
     )
     return Channel(name, np.interp(even, np.maximum.accumulate(time), pairs[1::2]), unit, dt)

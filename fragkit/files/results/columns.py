@@ -1,24 +1,29 @@
-"""Find the column that plays each role in a table of results, by its usual names."""
+"""Find the column that plays each role in a table of results, and read it."""
 
-import os
 import re
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from fragkit import _checks as checks
-from fragkit._checks import Floats
-from fragkit.errors import warn
-from fragkit.files.tables import INTENSITY, Table, heading_measure
-from fragkit.units import find_measure, standard_name
+from fragkit._checks import Flags, Floats
+from fragkit.files.headings import key, parse_heading
+from fragkit.files.ledger import INTENSITY, Role, name_and_unit
+from fragkit.files.symbols import words_of
+from fragkit.files.tables import Table
 
 RECIPES = "docs/files.md has recipes for other layouts"
-SERIES = r"(record|rec|gm|motion|rsn|eq) ?\d+.*"
 _NUMBER_OF = r"n(um|o|umber)?( of)? "
+DEMAND = Role(
+    "demand",
+    r".*\b(edp|demand|drift|m?is?dr|disp\w*|ductility|rotation|response|cps)\d*\b.*",
+    ("m", "%"),
+)
 USUAL = {
-    "im": INTENSITY,
-    "demand": r".*\b(edp|demand|drift|m?is?dr|disp\w*|ductility|rotation|response|cps)\d*\b.*",
+    "im": INTENSITY.names,
+    "demand": DEMAND.names,
     "record": r"((eq|gm) ?record|rec(ord)?|gm|(ground )?motion|rsn|eq|earthquake|event)"
     r"( (id|no|name|number|file))?",
     "collapsed": r"(is )?(collapsed?|failed|failure|fail|diverged|(non?|not|un) ?converge(d|nce))"
@@ -31,6 +36,15 @@ USUAL = {
     "count": rf"n|counts?|number|freq|frequency|({_NUMBER_OF})?(buildings|bldgs)|building count"
     rf"|{_NUMBER_OF}(houses|dwellings|structures|bridges|assets|obs|observations)",
 }
+_NOT = r"(non?|not|un|did not) ?"
+_LOST = rf"collapsed?|diverged|divergence|unstable|{_NOT}converg\w*"
+_STOOD = rf"ok|okay|converged|stable|standing|survived|{_NOT}collapsed?"
+# These may speak of a check or of a limit, unless the heading says that they speak of the run.
+_FAILED, _PASSED = r"fail(ed|ure)?|error|aborted", r"success(ful)?|completed|done|pass(ed)?"
+_STATUS = r"((run|analysis) )?(status|outcome)"
+# A spreadsheet writes true and false in the language of its user.
+_YES = r"1|1 0|yes|y|true|ja|wahr|oui|vrai|s[iíì]m?|verdade\w+|vero|evet|да|是"
+_NO = r"0|0 0|no|n|false|nein|falsch|non|faux|n[aã]o|falso|hayır|нет|否"
 
 
 @dataclass(frozen=True)
@@ -46,41 +60,40 @@ class Columns:
     used: dict[str, Any] = field(default_factory=dict)
     taken: set[Any] = field(default_factory=set)
 
-    def warn(self, message: str) -> None:
-        warn("reader", f"{os.path.basename(self.table.cells.text.name)}: {message}")
-
-    def usual(self, role: str) -> list[Any]:
-        return self.table.matching(USUAL[role])
+    def warn(self, code: str, cause: str, advice: str = "") -> None:
+        self.table.text.warn(code, cause, advice=advice)
 
     def all(self, role: str) -> list[Any]:
+        """The columns that the user has named for a role, or else those with its usual names."""
         if role in self.given:
             wanted = np.atleast_1d(self.given[role]).tolist()
             return [self.table.named(name, role) for name in wanted]
         taken = [name for other in self.given for name in self.all(other)]
-        found = [name for name in self.usual(role) if name not in taken]
+        found = [name for name in self.table.matching(USUAL[role]) if name not in taken]
         if role in ("im", "count", "trials") and len(self.table.frame) > 3:
             # "Level" or "Number" may only number the rows.
-            numbering = [name for name in found if self.table.is_numbering(name)]
-            others = [name for name in found if name not in numbering or heading_measure(name)]
+            measures = [n for n in found if parse_heading(n).unit or parse_heading(n).measure]
+            others = [n for n in found if n in measures or not self.table.is_numbering(n)]
             found = others if others or role != "im" else found
         return found
 
     def one(self, role: str, needed: bool = True) -> Any:
+        """The one column of a role, which is then used; None if there is none and none is needed."""
         found = self.all(role)
         if role == "im" and len(found) > 1 and self.measure:
-            wanted = (find_measure(self.measure) or [standard_name(self.measure)])[0]
-            found = [
-                name for name in found if (heading_measure(name) or [""])[0] == wanted
-            ] or found
+            wanted = name_and_unit(self.measure)[0]
+            found = [name for name in found if parse_heading(name).name == wanted] or found
         if len(found) > 1 or (needed and not found):
             choices = found or list(self.table.frame)
-            listed = checks.some(map(repr, choices), 12)
-            cause = f"which column is the {role}? Pass {role}= with one of {listed}"
-            raise self.table.ask(f"{cause}; {RECIPES}", role, choices)
-        if found:
-            self.used[role] = found[0]
-            self.taken.add(found[0])
+            cause = f"which column is the {role}, of {checks.some(map(repr, choices), 12)}?"
+            raise self.table.ask(cause, f"pass one as {{{role}}}=; {RECIPES}", choices)
+        self.use(role, found)
         return found[0] if found else None
+
+    def use(self, role: str, names: list[Any]) -> None:
+        if names:
+            self.used[role] = names[0] if len(names) == 1 else ", ".join(map(str, names))
+            self.taken.update(names)
 
     def im(self, zero: bool = False) -> Floats:
         values = self.table.numbers(name := self.one("im"))
@@ -88,7 +101,7 @@ class Columns:
         return values
 
     def demands(self, name: Any) -> Floats:
-        """NaN where a cell is blank, and infinity where it says that the run collapsed."""
+        """A column of demands: NaN where a cell is blank, and infinity where it says collapse."""
         self.taken.add(name)
         if str(self.table.frame[name][0]).startswith("["):
             raise self.table.error(f"{name!r} holds lists; keep one peak a run. {RECIPES}", 0)
@@ -103,3 +116,46 @@ class Columns:
         values = self.table.numbers(name)
         self.table.require((values >= 0) & (values % 1 == 0), name, "be a count, not a share")
         return values
+
+    def flags(self, name: Any, yes_is_lost: bool = True) -> Flags:
+        """Whether each row is lost, from yes and no or from words such as ok and collapsed."""
+        lost, stood = (_YES, _NO) if yes_is_lost else (_NO, _YES)
+        codes, cells = pd.factorize(self.table.frame[name], use_na_sentinel=False)
+        words = [words_of(str(cell)) if cell != -1 else "" for cell in cells]
+        fell = _matches(f"{lost}|{_LOST}|{_FAILED}", words)
+        known = fell | _matches(f"{stood}|{_STOOD}|{_PASSED}", words)
+        if _matches(
+            _LOST, words
+        ).any():  # Where a word marks the lost runs, a blank marks the rest.
+            known |= pd.isna(cells)
+        self.table.require(known[codes], name, "be yes or no")
+        return fell[codes]
+
+    def lost_runs(self) -> Flags:
+        """Whether any column says of each run that it collapsed or did not converge."""
+        lost = np.zeros(len(self.table.frame), dtype=bool)
+        for role in ("collapsed", "converged"):
+            names = self.all(role)
+            if role == "collapsed" and not {"collapsed", "converged"} & self.given.keys():
+                names += [name for name in self._statuses() if name not in names]
+            for name in names:
+                lost |= self.flags(name, yes_is_lost=role == "collapsed")
+            self.use(role, names)
+        return lost
+
+    def _statuses(self) -> list[Any]:
+        """The columns whose every word says how a run ended, whatever their headings."""
+        found = []
+        for name, column in self.table.frame.select_dtypes(exclude=["number", "bool"]).items():
+            if name in self.taken or name in self.all("converged") or column.nunique() > 10:
+                continue
+            words = [words_of(str(cell)) for cell in column.dropna().unique()]
+            of_runs = re.fullmatch(_STATUS, key(name)) and column.notna().all()
+            lost = f"{_LOST}|{_FAILED}" if of_runs else _LOST
+            if _matches(lost, words).any() and _matches(f"{lost}|{_STOOD}|{_PASSED}", words).all():
+                found.append(name)
+        return found
+
+
+def _matches(pattern: str, words: list[str]) -> Flags:
+    return np.array([bool(re.fullmatch(pattern, word)) for word in words], dtype=bool)

@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 
 from fragkit import _checks as checks
 from fragkit._checks import Floats
+from fragkit.files.headings import key
 from fragkit.files.results.columns import Columns
-from fragkit.files.results.outcomes import flags
-from fragkit.files.tables import key
 
 _MOST_BUILDINGS = 5_000_000
+_ASK_FOR_STATES = "pass {states}=, with all of them in order from no damage"
 _GRADES = (
     "none|no damage|undamaged",
     "slight|minor|light",
@@ -44,18 +44,15 @@ def _trials(columns: Columns, runs_per_level: ArrayLike | None) -> Floats:
     table = columns.table
     if runs_per_level is None:
         if not columns.all("trials"):
-            raise table.ask(
-                "no column counts the runs at each level; pass runs_per_level=, or name the "
-                "column with trials=",
-                "runs_per_level",
-            )
+            advice = "pass {runs_per_level}=, or name the column with {trials}="
+            raise table.ask("no column counts the runs at each level", advice)
         return columns.counts(columns.one("trials"))
     runs = checks.counts("runs_per_level", runs_per_level)
     checks.require(runs > 0, "runs_per_level", runs, "be above 0")
     runs = checks.one_or_each("runs_per_level", runs, len(table.frame))
     if (name := columns.one("trials", needed=False)) is not None:
         agree = columns.counts(name) == runs
-        table.require(agree, name, "agree with runs_per_level=", "runs_per_level")
+        table.require(agree, name, "agree with the runs given", "check {runs_per_level}=")
     return runs
 
 
@@ -85,7 +82,7 @@ def read_survey(columns: Columns, states: Sequence[str] | None) -> tuple[pd.Data
 def state_columns(columns: Columns, states: Sequence[str] | None = None) -> list[Any]:
     """Columns that each count the buildings in one state, in order. One must be no damage."""
     if states:
-        return [columns.table.named(state) for state in states]
+        return [columns.table.named(state, "states") for state in states]
     ranks = {name: rank for name in columns.table.frame if (rank := _rank(name)) is not None}
     return sorted(ranks, key=ranks.__getitem__) if 0 in ranks.values() else []
 
@@ -96,11 +93,8 @@ def _require_all_states(columns: Columns, wide: list[Any], totals: Floats) -> No
     rest = table.frame.drop(columns=[*wide, columns.used["im"]]).select_dtypes("number")
     counts = [name for name in rest if (rest[name] % 1 == 0).all() and not table.is_numbering(name)]
     if doubtful := [name for name in counts if not np.array_equal(rest[name], totals)]:
-        raise table.ask(
-            f"do the columns {checks.some(map(repr, doubtful))} count a state too? "
-            "Pass states=, with all the states' headings in order from no damage",
-            "states",
-        )
+        cause = f"the columns {checks.some(map(repr, doubtful))} may count a state too"
+        raise table.ask(cause, _ASK_FOR_STATES)
 
 
 def _states(
@@ -110,25 +104,21 @@ def _states(
     table, cells = columns.table, columns.table.frame[column]
     table.require(cells.notna(), column, "give a state")
     if column == columns.used.get("collapsed") and not states and _is_flag(cells):
-        return flags(columns, column).astype(float), ["DS0", "DS1"]
+        return columns.flags(column).astype(float), ["DS0", "DS1"]
     if pd.api.types.is_numeric_dtype(cells) and not states:
         numbers = columns.counts(column)
         table.require(numbers < 100, column, "be a state: 0, 1, 2 and so on")
         return numbers, [f"DS{n}" for n in range(int(numbers.max()) + 1)]
     words = list(cells.unique())
     if not states:
-        rule = "be a usual name of a state; pass states=, in order from no damage"
-        table.require(
-            cells.isin([w for w in words if _rank(w) is not None]), column, rule, "states"
-        )
+        usual = cells.isin([word for word in words if _rank(word) is not None])
+        table.require(usual, column, "be a usual name of a state", _ASK_FOR_STATES)
         states = sorted({key(word): word for word in words[::-1]}.values(), key=_rank)  # type: ignore[arg-type]
         if _rank(states[0]) or len(set(map(_rank, states))) < len(states):
-            raise table.ask(
-                "the states' order is not clear; pass states=, from no damage", "states"
-            )
+            raise table.ask("the states' order is not clear", _ASK_FOR_STATES)
     order = {key(state): n for n, state in enumerate(states)}
     places = cells.map({word: order.get(key(word), np.nan) for word in words})
-    table.require(places.notna(), column, "be one of states=", "states")
+    table.require(places.notna(), column, "be one of the states", _ASK_FOR_STATES)
     return places.to_numpy(dtype=float), list(states)
 
 

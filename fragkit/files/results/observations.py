@@ -12,7 +12,7 @@ from fragkit._checks import Floats
 from fragkit._display import Summarized
 from fragkit.analysis.demands import Demands
 from fragkit.errors import InputError, warn
-from fragkit.files.results.unlikely import doubt_about_limits
+from fragkit.files.results.doubts import doubt_about_limits
 from fragkit.fitting.cloud import fit_cloud
 from fragkit.fitting.ida import fit_ida
 from fragkit.fitting.outcomes import fit_damage_states, fit_stripes
@@ -34,7 +34,7 @@ class Observations(Summarized):
         The column ``im``, and by kind ``demand`` (infinite for a collapse) and ``record``, or
         ``trials`` and the failures, or ``state``.
     measure
-        That of ``im``, if it is known.
+        The measure of ``im``, such as ``"PGA [g]"``, if it is known.
     columns
         The file's heading behind each role.
     states
@@ -42,7 +42,7 @@ class Observations(Summarized):
     unused
         The headings of the columns that were not read.
     demand_unit
-        That of ``demand`` and so of the limits, if the table states one.
+        The unit of ``demand``, and so of the limits, if the table states one.
     """
 
     kind: str
@@ -93,10 +93,10 @@ class Observations(Summarized):
             model = self._fit_limits(ends)
         except InputError as error:
             if doubt:
-                raise InputError(f"{doubt} As they stand, {error}") from None
+                raise InputError(f"{doubt} As they stand, {error}", "unlikely-limit") from None
             raise
         if doubt:
-            warn("reader", doubt)
+            warn("unlikely-limit", doubt)
         return model
 
     def _fit_limits(self, ends: Floats) -> FragilityModel:

@@ -9,7 +9,7 @@ import numpy as np
 
 from fragkit import cases
 from fragkit.errors import InputError, warn
-from fragkit.files.pushovers.reader import read_pushover
+from fragkit.files.pushovers import read_pushover
 from fragkit.motions.intensity import parse_intensity
 from fragkit.motions.records import Suite
 from fragkit.reports.templates.assessment import Assessment, known_as

@@ -8,7 +8,6 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
-from fragkit.errors import warn
 from fragkit.files.text import Text
 
 
@@ -18,10 +17,8 @@ def parse_json(text: Text) -> Any:
     def checked(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         whole = dict(pairs)
         if lost := [key for key, value in pairs if whole[key] is not value and whole[key] != value]:
-            warn(
-                "reader",
-                f"{text.name}: the key {lost[0]!r:.60} is given twice, and only the last is used",
-            )
+            cause = f"the key {lost[0]!r:.60} is given twice, and only the last is used"
+            text.warn("unused", cause)
         return whole
 
     try:

@@ -1,1 +1,0 @@
-"""Read a pushover curve from a table, or from OpenSees's recorders."""
