@@ -28,7 +28,7 @@ class ClampedLognormal(Lognormal):
         checks.number("no_damage", self.no_damage, 0)
 
     def quantile(self, probability: float) -> float:
-        """The intensity at which the curve first reaches `probability`."""
+        """The intensity, in the measure's unit, at which the curve first reaches `probability`."""
         if self(self.highest) < checks.fraction("probability", probability):
             raise InputError(
                 f"the curve never passes {probability:g}: it ends at {self(self.highest):g}"

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 from scipy.special import expit, logit, ndtr, ndtri
 
 from fragkit import _checks as checks
@@ -26,7 +25,7 @@ class CollapseMixture(Curve):
     standing
         The curve of the runs that did not collapse.
     collapse_median, collapse_slope
-        logit Pc = collapse_slope ln(im / collapse_median).
+        logit Pc = collapse_slope ln(im / collapse_median). The median is in the measure's unit.
     """
 
     standing: Lognormal
@@ -36,7 +35,7 @@ class CollapseMixture(Curve):
 
     @property
     def median(self) -> float:
-        """The intensity at which P is one half."""
+        """The intensity, in the measure's unit, at which P is one half."""
         return self.quantile(0.5)
 
     def collapse(self, im: ArrayLike) -> Any:
@@ -46,7 +45,9 @@ class CollapseMixture(Curve):
         return expit(self.collapse_slope * log_ratio)
 
     def quantile(self, probability: float) -> float:
-        """The intensity at which the curve reaches `probability`."""
+        """The intensity, in the measure's unit, at which the curve reaches `probability`."""
+        from scipy.optimize import brentq  # Slow to load, so only when it is needed.
+
         probability = checks.fraction("probability", probability)
         log_median, log_collapse = math.log(self.standing.median), math.log(self.collapse_median)
 

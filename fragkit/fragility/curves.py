@@ -1,4 +1,9 @@
-"""Fragility curves: the probability of failure as a function of intensity."""
+"""Fragility curves: P(a), the probability of failure at the intensity a.
+
+The usual shape is the lognormal of lesson 04, with a median capacity A_m and a dispersion beta. The
+first two functions are its formula, both ways. `Curve` has what every shape can do, `Lognormal`
+uses that formula, and `Tabulated` holds any other shape.
+"""
 
 from __future__ import annotations
 
@@ -23,6 +28,16 @@ WIDEST_BETA = 3.0
 """Beyond this a beta is questioned. Real ones lie from about 0.1 to 1.5."""
 
 _MOST_UNKNOWN = 0.05  # The probability that a table may leave open at an end, and still be widened.
+
+
+def lognormal_probability(a: Floats, median: float, beta: float) -> Floats:
+    """P(a) = Phi((ln a - ln A_m) / beta): the share of the capacities at or below a."""
+    return ndtr((np.log(a) - np.log(median)) / beta)
+
+
+def lognormal_quantile(P: float, median: float, beta: float) -> float:
+    """The intensity at which the curve reaches P: a = A_m exp(beta Phi^-1(P))."""
+    return float(median * np.exp(beta * ndtri(P)))
 
 
 class Curve(Summarized, ABC):
@@ -92,6 +107,10 @@ class Curve(Summarized, ABC):
         They are its percentiles over 512 or more curves that could have given the data. Those
         follow the exact sampling laws for capacities and clouds, and the likelihood for outcomes,
         with an allowance for runs that share a record where the fit was given ``groups``.
+
+        Returns
+        -------
+        The lower and the upper limit, each in the unit and the shape that `statistic` gives.
         """
         level, seed = checks.fraction("level", level), checks.whole("seed", seed, 0)
         curves, weights = self.require_evidence().draws(draws_needed(level), seed)
@@ -100,10 +119,10 @@ class Curve(Summarized, ABC):
 
     @abstractmethod
     def quantile(self, probability: float) -> float:
-        """The intensity at which the curve first reaches `probability`."""
+        """The intensity, in the measure's unit, at which the curve first reaches `probability`."""
 
     def plotting_limit(self) -> float:
-        """The intensity up to which a figure or a table of the curve should go."""
+        """The intensity, in the measure's unit, up to which a figure or a table should go."""
         last = self.support()[1]
         return last if np.isfinite(last) else self.quantile(0.98)
 
@@ -133,31 +152,12 @@ class Curve(Summarized, ABC):
         return computed(Tabulated, im=im, probability=probability, measure=self.measure)
 
     @abstractmethod
-    def _probability(self, im: Floats) -> Floats: ...
+    def _probability(self, im: Floats) -> Floats:
+        """P at each of `im`, which have been checked."""
 
     @abstractmethod
     def _scaled_fields(self, factor: float) -> dict[str, Any]:
         """The fields that change when intensities are multiplied by `factor`."""
-
-
-AnyCurve = TypeVar("AnyCurve", bound=Curve)
-
-
-def computed(kind: type[AnyCurve], **fields: Any) -> AnyCurve:
-    """A curve from all its fields, which are results and so are neither checked nor questioned."""
-    curve = object.__new__(kind)
-    vars(curve).update(fields)
-    return curve
-
-
-def question_beta(name: str, beta: float) -> None:
-    """Warn if a dispersion is too large to be meant."""
-    if beta > WIDEST_BETA:
-        warn(
-            "unlikely-number",
-            f"{name} is {beta:g}, but a deviation of ln(capacity) is seldom above 1.5; "
-            f"if it is in percent, give {beta / 100:g}",
-        )
 
 
 @dataclass(frozen=True)
@@ -172,6 +172,13 @@ class Lognormal(Curve):
         The standard deviation of the logarithm of capacity.
     measure
         A name and a unit, such as ``"PGA [g]"``.
+
+    Examples
+    --------
+    >>> import fragkit as fk
+    >>> curve = fk.Lognormal(median=6, beta=0.4, measure="PGA [m/s2]")
+    >>> print(f"P(4) is {curve(4):.3f}, and P is 5% at {curve.quantile(0.05):.2f} m/s²")
+    P(4) is 0.155, and P is 5% at 3.11 m/s²
     """
 
     median: float
@@ -185,12 +192,12 @@ class Lognormal(Curve):
         question_beta("beta", beta)
 
     def quantile(self, probability: float) -> float:
-        """The intensity at which the curve reaches `probability`."""
-        probability = checks.fraction("probability", probability)
-        return float(self.median * np.exp(self.beta * ndtri(probability)))
+        """The intensity, in the measure's unit, at which the curve reaches `probability`."""
+        P = checks.fraction("probability", probability)
+        return lognormal_quantile(P, self.median, self.beta)
 
     def _probability(self, im: Floats) -> Floats:
-        return ndtr((np.log(im) - np.log(self.median)) / self.beta)
+        return lognormal_probability(im, self.median, self.beta)
 
     def _with(self, **fields: Any) -> Self:
         return computed(type(self), **vars(self) | {"evidence": None} | fields)
@@ -218,6 +225,13 @@ class Tabulated(Curve):
         The points, in any order. `im` is in the measure's unit.
     measure
         A name and a unit, such as ``"PGA [g]"``. By default, the name of the series `im`.
+
+    Examples
+    --------
+    >>> import fragkit as fk
+    >>> curve = fk.Tabulated([0.2, 0.4, 0.8], [0.0, 0.2, 0.8], "PGA [g]")
+    >>> print(f"P(0.3) is {curve(0.3):.2f}, and the median is {curve.median:.2f} g")
+    P(0.3) is 0.10, and the median is 0.60 g
     """
 
     im: Floats
@@ -236,11 +250,11 @@ class Tabulated(Curve):
 
     @property
     def median(self) -> float:
-        """The intensity at which the curve first reaches one half."""
+        """The intensity, in the measure's unit, at which the curve first reaches one half."""
         return self.quantile(0.5)
 
     def quantile(self, probability: float) -> float:
-        """The intensity at which the curve first reaches `probability`."""
+        """The intensity, in the measure's unit, at which the curve first reaches `probability`."""
         probability = checks.fraction("probability", probability)
         if not self.probability[0] <= probability <= self.probability.max():
             raise InputError(
@@ -258,6 +272,7 @@ class Tabulated(Curve):
         return {"im": self.im * factor}
 
     def support(self) -> tuple[float, float]:
+        """The first and the last intensity of the table, in the measure's unit."""
         return float(self.im[0]), float(self.im[-1])
 
     def _summary(self) -> dict[str, object]:
@@ -267,3 +282,23 @@ class Tabulated(Curve):
             "intensity": f"{self.im[0]:.4g} to {self.im[-1]:.4g}",
             "probability": f"{self.probability[0]:.4g} to {self.probability[-1]:.4g}",
         }
+
+
+AnyCurve = TypeVar("AnyCurve", bound=Curve)
+
+
+def computed(kind: type[AnyCurve], **fields: Any) -> AnyCurve:
+    """A curve from all its fields, which are results and so are neither checked nor questioned."""
+    curve = object.__new__(kind)
+    vars(curve).update(fields)
+    return curve
+
+
+def question_beta(name: str, beta: float) -> None:
+    """Warn if a dispersion is too large to be meant."""
+    if beta > WIDEST_BETA:
+        warn(
+            "unlikely-number",
+            f"{name} is {beta:g}, but a deviation of ln(capacity) is seldom above 1.5; "
+            f"if it is in percent, give {beta / 100:g}",
+        )

@@ -24,6 +24,20 @@ def element(curve: Curve, name: str) -> "Element":
         Any curve, or a system. All parts of one name must have the same one.
     name
         Such as ``"offsite power"``. Letter case counts, and spaces at its ends do not.
+
+    Returns
+    -------
+    An `Element`: a curve with the probabilities and the unit of `curve`.
+
+    Examples
+    --------
+    >>> import fragkit as fk
+    >>> pump = fk.Lognormal(1.0, 0.4, "PGA [g]")
+    >>> power = fk.element(pump, "power")
+    >>> round(fk.parallel([pump, pump], correlation=0)(1.0), 2)
+    0.25
+    >>> round(fk.parallel([power, power], correlation=0)(1.0), 2)
+    0.5
     """
     return Element(curve, name)
 
@@ -54,7 +68,7 @@ class Element(Curve):
         return self.curve.median
 
     def quantile(self, probability: float) -> float:
-        """The intensity at which the curve first reaches `probability`."""
+        """The intensity, in the measure's unit, at which the curve first reaches `probability`."""
         return self.curve.quantile(probability)
 
     def plotting_limit(self) -> float:

@@ -17,7 +17,7 @@ from fragkit.units import measure_of, question_intensity
 class CurveFamily(Curve):
     """P(a) = Phi((ln(a / median) + beta_u Phi^-1(Q)) / beta_r), at the confidence Q.
 
-    That is Eq. 12 of Tanaka, Yashiro, Fukushima and Kai, with its brackets mended. Wherever one
+    That is Eq. 12 of Tanaka, Yashiro, Fukushima and Kai, with its brackets corrected. Wherever one
     curve is needed, a family acts as its `mean`.
 
     Parameters
@@ -30,6 +30,13 @@ class CurveFamily(Curve):
         Uncertainty: the deviation of the logarithm of the median itself.
     measure
         A name and a unit, such as ``"PGA [g]"``.
+
+    Examples
+    --------
+    >>> import fragkit as fk
+    >>> family = fk.CurveFamily(median=1.0, beta_r=0.3, beta_u=0.4, measure="PGA [g]")
+    >>> print(f"beta {family.mean.beta:.2f}, HCLPF {family.hclpf:.3f} g")
+    beta 0.50, HCLPF 0.316 g
     """
 
     median: float
@@ -54,7 +61,10 @@ class CurveFamily(Curve):
 
     @property
     def hclpf(self) -> float:
-        """Where 5% or fewer fail, with 95% confidence: A exp(-1.645 (beta_r + beta_u))."""
+        """The high confidence of a low probability of failure: an intensity, in the measure's unit.
+
+        There 5% or fewer fail, with 95% confidence. It is median exp(-1.645 (beta_r + beta_u)).
+        """
         return float(self.median * np.exp(-ndtri(0.95) * (self.beta_r + self.beta_u)))
 
     def at_confidence(self, confidence: float) -> Lognormal:
@@ -64,7 +74,7 @@ class CurveFamily(Curve):
         return self._member(self.median * np.exp(-shift), self.beta_r or 1e-12)
 
     def quantile(self, probability: float) -> float:
-        """The intensity at which the mean curve reaches `probability`."""
+        """The intensity, in the measure's unit, at which the mean curve reaches `probability`."""
         return self.mean.quantile(probability)
 
     def _member(self, median: float, beta: float) -> Lognormal:

@@ -11,8 +11,6 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from scipy.cluster.hierarchy import DisjointSet
-
 from fragkit.errors import InputError
 
 Events = frozenset[int]
@@ -59,7 +57,7 @@ class FaultTree:
         The correlation and the events of the system, and of each system inside it. Two events have
         the highest correlation of any that holds both.
     names
-        Of the events that have one, for a message.
+        The name of each event that has one, for a message.
     """
 
     def __init__(self, stated: Sequence[tuple[float, Events]], names: Mapping[int, str]) -> None:
@@ -85,7 +83,7 @@ class FaultTree:
         return max(held)
 
     def taken_apart(self, whole: Gate, known: float) -> tuple[list[Gate], list[Case]]:
-        """Its independent parts or else its cases, given what events share up to `known`."""
+        """A gate's independent parts or else its cases, given what events share up to `known`."""
         if (whole, known) not in self._steps:
             self._steps[whole, known] = self._take_apart(whole, known)
         return self._steps[whole, known]
@@ -155,6 +153,8 @@ def _clusters(groups: list[Events], level: float, names: Mapping[int, str]) -> d
 
 def _linked(collections: Sequence[Iterable[object]]) -> list[list[int]]:
     """The positions of the collections, in groups that have no member in common."""
+    from scipy.cluster.hierarchy import DisjointSet  # Slow to load, and only systems need it.
+
     groups, first = DisjointSet(range(len(collections))), dict[object, int]()
     for position, members in enumerate(collections):
         for earlier in {first.setdefault(member, position) for member in members}:

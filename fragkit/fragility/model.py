@@ -16,6 +16,19 @@ from fragkit.fragility.curves import Curve
 from fragkit.units import measure_conversion, parse_measure
 
 
+def worse_governs(reaching: Floats) -> Floats:
+    """The probabilities ``[..., state]`` of reaching each state, raised to that of any worse one.
+
+    Nothing changes unless curves cross. Whatever reaches a state has reached the lighter ones too.
+    """
+    return np.maximum.accumulate(reaching[..., ::-1], axis=-1)[..., ::-1]
+
+
+def ending_in(reaching: Floats) -> Floats:
+    """The probability of ending in each state, no damage first: the gaps between the curves."""
+    return 0.0 - np.diff(reaching, prepend=1.0, append=0.0)
+
+
 class FragilityModel(Sequence[Curve]):
     """A sequence of curves, each the probability of reaching one damage state or a worse one.
 
@@ -29,6 +42,14 @@ class FragilityModel(Sequence[Curve]):
         Their names; by default ``DS1``, ``DS2`` and so on.
     details
         What else a file said of the model, which `write_fragility` writes again.
+
+    Examples
+    --------
+    >>> import fragkit as fk
+    >>> curves = [fk.Lognormal(0.25, 0.4, "PGA [g]"), fk.Lognormal(0.5, 0.4, "PGA [g]")]
+    >>> model = fk.FragilityModel(curves, ["slight", "severe"])
+    >>> model.state_probabilities(0.5).round(3).tolist()  # No damage, slight and severe.
+    [0.042, 0.458, 0.5]
     """
 
     def __init__(
@@ -78,7 +99,8 @@ class FragilityModel(Sequence[Curve]):
         reaching it means reaching the lighter one too, and a warning says so.
         """
         im = checks.floats("im", im)
-        given, reached = self._reaching(im)
+        given = np.stack([curve(im) for curve in self], axis=-1)
+        reached = worse_governs(given)
         lift = (reached - given).reshape(-1, len(self))
         if lift.size and lift.max() > 1e-9:
             point, state = np.unravel_index(lift.argmax(), lift.shape)
@@ -88,20 +110,15 @@ class FragilityModel(Sequence[Curve]):
                 f"reached than {self.states[state]}, by {lift.max():.2g}. The worse state governs "
                 "there; fit_damage_states gives curves that cannot cross",
             )
-        return _ending(reached)
+        return ending_in(reached)
 
     def state_shares(self, im: ArrayLike) -> Floats:
-        """As `state_probabilities`, for a caller that judges crossing curves by itself."""
-        return _ending(self._reaching(im)[1])
-
-    def _reaching(self, im: ArrayLike) -> tuple[Floats, Floats]:
-        """Each curve's own probability, and the same raised to that of any worse state."""
-        given = np.stack([curve(im) for curve in self], axis=-1)
-        return given, np.maximum.accumulate(given[..., ::-1], axis=-1)[..., ::-1]
+        """The `state_probabilities`, with no warning where curves cross."""
+        return ending_in(worse_governs(np.stack([curve(im) for curve in self], axis=-1)))
 
     @property
     def table(self) -> pd.DataFrame:
-        """A row for each state."""
+        """A row for each state, with its curve's parameters. Medians are in the measure's unit."""
         rows = [curve._summary() for curve in self]
         return pd.DataFrame(rows, index=pd.Index(self.states, name="state"))
 
@@ -113,12 +130,14 @@ class FragilityModel(Sequence[Curve]):
 
 
 def as_model(curves: Curve | Iterable[Curve]) -> FragilityModel:
+    """A `FragilityModel`, from itself, from one curve or from a list of them."""
     if isinstance(curves, FragilityModel):
         return curves
     return FragilityModel([curves] if isinstance(curves, Curve) else curves)
 
 
 def in_measure(curve: Curve, measure: str | None) -> Curve:
+    """`curve` in the unit of `measure`. Another measure, or a missing one, is refused."""
     if curve.measure == measure:
         return curve
     if curve.measure is None or measure is None:
@@ -128,7 +147,3 @@ def in_measure(curve: Curve, measure: str | None) -> Curve:
         )
     measure_conversion(curve.measure, measure)
     return curve.to(parse_measure(measure).unit)
-
-
-def _ending(reached: Floats) -> Floats:
-    return 0.0 - np.diff(reached, prepend=1.0, append=0.0)

@@ -15,8 +15,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.interpolate import PchipInterpolator
-from scipy.optimize import brentq
 from scipy.special import ndtr, ndtri
 
 from fragkit import _checks as checks
@@ -45,12 +43,35 @@ def series(parts: Iterable[Curve], correlation: float) -> System:
         At 1 this is the paper's fully dependent rule. Elements within a part keep that part's
         correlation, which cannot be lower. Named elements that meet in several systems have the
         highest correlation of those.
+
+    Returns
+    -------
+    A `System`: a curve, whose intensities are in the unit of the first part.
+
+    Examples
+    --------
+    >>> import fragkit as fk
+    >>> wall = fk.Lognormal(1.0, 0.4, "PGA [g]")
+    >>> [round(fk.series([wall, wall], correlation)(1.0), 3) for correlation in (0, 0.5, 1)]
+    [0.75, 0.667, 0.5]
     """
     return System("series", parts, correlation)
 
 
 def parallel(parts: Iterable[Curve], correlation: float) -> System:
-    """The system that fails when all its parts do: Eqs. 13 and 14. See `series`."""
+    """The system that fails when all its parts do: Eqs. 13 and 14. See `series`.
+
+    Returns
+    -------
+    A `System`: a curve, whose intensities are in the unit of the first part.
+
+    Examples
+    --------
+    >>> import fragkit as fk
+    >>> wall = fk.Lognormal(1.0, 0.4, "PGA [g]")
+    >>> [round(fk.parallel([wall, wall], correlation)(1.0), 3) for correlation in (0, 0.5, 1)]
+    [0.25, 0.333, 0.5]
+    """
     return System("parallel", parts, correlation)
 
 
@@ -86,7 +107,7 @@ class System(Curve):
 
     @property
     def median(self) -> float:
-        """The intensity at which P is one half."""
+        """The intensity, in the measure's unit, at which P is one half."""
         return self.quantile(0.5)
 
     @property
@@ -96,11 +117,17 @@ class System(Curve):
 
     @property
     def fully_dependent(self) -> System:
-        """The paper's rule: a series is as its weakest part, and a parallel as its strongest."""
+        """This system with every correlation at 1, which is the paper's rule.
+
+        A series then fails as its weakest part does, and a parallel as its strongest.
+        """
         return replace(self, parts=list(map(_fully_dependent, self.parts)), correlation=1.0)
 
     def bounds(self, im: ArrayLike) -> tuple[Any, Any]:
-        """Limits on P at each intensity, by Eqs. 13 and 15. They hold with shared events too."""
+        """The lower and upper limits on P at each intensity, by Eqs. 13 and 15.
+
+        They hold at any correlation, and with shared events too.
+        """
         parts = map(unnamed, self.parts)
         each = [p.bounds(im) if isinstance(p, System) else (p(im),) * 2 for p in parts]
         lower, upper = zip(*each, strict=True)
@@ -109,7 +136,9 @@ class System(Curve):
         return _independent("parallel", lower), np.min(upper, axis=0)
 
     def quantile(self, probability: float) -> float:
-        """The intensity at which the curve reaches `probability`."""
+        """The intensity, in the measure's unit, at which the curve reaches `probability`."""
+        from scipy.optimize import brentq  # Slow to load, so only when it is needed.
+
         first, last = self(np.exp([-230, 230]))
         if not first < checks.fraction("probability", probability) <= last:
             raise InputError(
@@ -120,13 +149,15 @@ class System(Curve):
         )
 
     def quantile_or_none(self, probability: float) -> float | None:
-        """As `quantile`, but None if the curve starts above `probability` or never gets there."""
+        """The `quantile`, or None if the curve starts above `probability` or never gets there."""
         return self.quantile(probability) if self(0) < probability < self(1e99) else None
 
     def _probability(self, im: Floats) -> Floats:
         top, curves, tree, shared = self._logic
         x, layers = np.log(np.clip(im, 1e-300, 1e300)).ravel(), set(tree.clusters) - {0.0, 1.0}
         if len(layers) > 1 and len(np.unique(x)) > _GRID:
+            from scipy.interpolate import PchipInterpolator  # Slow to load, and seldom needed.
+
             grid = np.unique(np.quantile(np.unique(x), np.linspace(0, 1, _GRID)))
             deviates = np.clip(ndtri(self._probability(np.exp(grid))), -38, 38)
             return ndtr(PchipInterpolator(grid, deviates)(x)).reshape(im.shape)
@@ -170,6 +201,7 @@ class System(Curve):
         return _Logic(top, curves, FaultTree(stated, names), list(shared))
 
     def support(self) -> tuple[float, float]:
+        """The intensities, in the measure's unit, between which every part is known."""
         first, last = zip(*(part.support() for part in self.parts), strict=True)
         return max(first), min(last)
 
@@ -248,6 +280,7 @@ class _Given:
 
 
 def _independent(arrangement: str, each: Iterable[Floats]) -> Any:
+    """P of a series or a parallel of independent parts, from the P of each."""
     total: Any = 0.0 if arrangement == "series" else 1.0
     for p in each:
         total = total + (1 - total) * p if arrangement == "series" else total * p
