@@ -30,6 +30,13 @@ class Hazard(Summarized):
         and the rate is per year. Levels whose rate is 0 are dropped.
     measure
         A name and a unit, such as ``"PGA [g]"``. By default, the name of the series `im`.
+
+    Examples
+    --------
+    >>> import fragkit as fk
+    >>> hazard = fk.Hazard([0.01, 10], [1, 1e-6], "PGA [g]")  # H = 0.0001 / a²
+    >>> print(f"{hazard(0.1):.3f} a year; {hazard.im_at(2500):.2f} g once in 2,500 years")
+    0.010 a year; 0.50 g once in 2,500 years
     """
 
     im: Floats
@@ -53,9 +60,16 @@ class Hazard(Summarized):
     def from_probability(
         cls, im: ArrayLike, probability: ArrayLike, years: float, measure: str | None = None
     ) -> Hazard:
-        """From probabilities of exceedance in `years`, by the Poisson rate -ln(1 - p) / years.
+        """A `Hazard` from probabilities p of exceedance in `years`: H = -ln(1 - p) / years.
 
         Levels whose probability is exactly 1 have no finite rate, and are dropped.
+
+        Examples
+        --------
+        >>> import fragkit as fk
+        >>> hazard = fk.Hazard.from_probability([0.2, 0.4], [0.10, 0.02], 50, "PGA [g]")
+        >>> print(f"once in {1 / hazard(0.2):.0f} years")
+        once in 475 years
         """
         measure, levels = measure_of(im, measure), checks.positives("im", im)
         p, years = checks.vector("probability", probability), checks.positive("years", years)
@@ -77,7 +91,7 @@ class Hazard(Summarized):
         return _log_log("im", im, self.im, self.annual_rate)
 
     def im_at(self, return_period: ArrayLike) -> Any:
-        """The intensity that is exceeded once in `return_period` years, on average."""
+        """The intensity, in the measure's unit, that is exceeded once in `return_period` years."""
         return _log_log("return_period", return_period, 1 / self.annual_rate, self.im)
 
     def to(self, unit: str) -> Hazard:
@@ -117,7 +131,7 @@ def between_periods(short: Hazard, long: Hazard, period: float) -> Hazard:
 
 
 def _falling(im: Floats, values: Floats) -> tuple[Floats, Floats]:
-    """Both in order of intensity, along which the values must never rise."""
+    """`im` and `values` in order of intensity, along which the values must never rise."""
     order = checks.ascending("im", im)
     im, values = im[order], values[order]
     if (rises := np.diff(values) > 0).any():
@@ -131,6 +145,7 @@ def _falling(im: Floats, values: Floats) -> tuple[Floats, Floats]:
 
 
 def _log_log(name: str, at: ArrayLike, x: Floats, y: Floats) -> Any:
+    """The value of y where x is `at`, along straight lines on logarithmic axes."""
     at = checks.floats(name, at)
     inside = (at >= x[0] * (1 - 1e-9)) & (at <= x[-1] * (1 + 1e-9))
     checks.require(inside, name, at, f"lie within the hazard curve, from {x[0]:g} to {x[-1]:g}")
