@@ -1,4 +1,13 @@
-"""The joint law of several demands at one intensity."""
+"""The joint law of several demands at one intensity: lesson 08.
+
+Each demand is lognormal, ln D = mu + beta w. The standard normal numbers w are correlated, because
+they are made from shared independent ones, z. For two demands with the correlation rho,
+
+    w_1 = z_1        w_2 = rho z_1 + sqrt(1 - rho²) z_2
+
+The first three functions are the paper's method: draw demands, and count those that fail.
+`quadrature.py` finds the same probability with no sampling error, and is the default.
+"""
 
 from dataclasses import dataclass
 from typing import Any
@@ -14,7 +23,34 @@ from fragkit.limit_states.quadrature import integrate
 from fragkit.limit_states.surfaces import LimitSurface, fails, require_surface
 
 _METHODS = ("quadrature", "monte_carlo")
-_BLOCK = 2**16  # Samples at a time, which keeps memory flat.
+_BLOCK = 2**16  # Samples at a time, which limits the memory.
+
+
+def beta_and_rho(covariance: Floats) -> tuple[Floats, Floats]:
+    """Each demand's beta, and the matrix of correlations, from the covariance of the logarithms."""
+    beta = np.sqrt(np.diag(covariance))
+    return beta, covariance / np.outer(beta, beta)
+
+
+def draw_logs(rng: np.random.Generator, mu: Floats, covariance: Floats, count: int) -> Floats:
+    """`count` random values of ln D = mu + beta w, as [sample, demand]."""
+    beta, rho = beta_and_rho(covariance)
+    # w is cholesky(rho) times z. For two demands its rows are (1, 0) and (rho, sqrt(1 - rho²)).
+    weights = beta[:, None] * np.linalg.cholesky(rho)
+    beta_w = weights @ rng.standard_normal((len(mu), count))  # The random numbers are z.
+    return (mu[:, None] + beta_w).T
+
+
+def share_failing(
+    rng: np.random.Generator, mu: Floats, covariance: Floats, N: Floats, samples: int
+) -> float:
+    """The share of the draws in which the sum of (D / limit)^N reaches 1.
+
+    Here `mu` and `covariance` are those of ln(D / limit).
+    """
+    blocks = np.diff([*range(0, samples, _BLOCK), samples])
+    failed = sum(fails(draw_logs(rng, mu, covariance, count), N).sum() for count in blocks)
+    return float(failed / samples)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -27,6 +63,13 @@ class JointDemand(Summarized):
         The mean of each demand's logarithm. Minus infinity is a demand that is always 0.
     log_covariance
         The covariance matrix of the logarithms. It must be positive definite.
+
+    Examples
+    --------
+    >>> import fragkit as fk
+    >>> demands = fk.JointDemand([0, 0], [[0.16, 0.08], [0.08, 0.16]])  # Medians 1, and rho 0.5.
+    >>> print(f"{demands.failure_probability(fk.LimitSurface([1, 1])):.3f}")
+    0.667
     """
 
     log_mean: Any
@@ -45,23 +88,23 @@ class JointDemand(Summarized):
 
     @property
     def median(self) -> Floats:
-        """Of each demand, in its own unit."""
+        """The median of each demand, in that demand's unit."""
         return np.exp(self.log_mean)
 
     @property
     def beta(self) -> Floats:
         """The deviation of each demand's logarithm."""
-        return np.sqrt(np.diag(self.log_covariance))
+        return beta_and_rho(self.log_covariance)[0]
 
     @property
     def correlation(self) -> Floats:
         """The correlation matrix of the logarithms."""
-        return self.log_covariance / np.outer(self.beta, self.beta)
+        return beta_and_rho(self.log_covariance)[1]
 
     def sample(self, count: int, *, seed: int) -> Floats:
-        """Random demands, as [sample, demand]."""
+        """Random demands, each in its own unit, as [sample, demand]."""
         rng, count = checks.generator(seed), checks.whole("count", count, 1)
-        return np.exp(_draw(rng, self.log_mean, self.log_covariance, count))
+        return np.exp(draw_logs(rng, self.log_mean, self.log_covariance, count))
 
     def failure_probability(
         self,
@@ -89,9 +132,7 @@ class JointDemand(Summarized):
         if method == "quadrature":
             return integrate(mean, covariance, exponents)
         rng, samples = checks.generator(seed), checks.whole("samples", samples, 1)
-        blocks = np.diff([*range(0, samples, _BLOCK), samples])
-        failed = sum(fails(_draw(rng, mean, covariance, n), exponents).sum() for n in blocks)
-        return float(failed / samples)
+        return share_failing(rng, mean, covariance, exponents, samples)
 
     def _summary(self) -> dict[str, object]:
         shown = {"median": self.median, "beta": np.where(self.median > 0, self.beta, 0)}
@@ -111,7 +152,7 @@ class DemandMixture:
     lost
         The probability of a run that collapsed or did not converge. It always fails.
     names
-        Of the demands, in their order.
+        The names of the demands, in their order.
     """
 
     parts: tuple[JointDemand, ...]
@@ -120,26 +161,29 @@ class DemandMixture:
     names: tuple[str, ...] = ()
 
     def sample(self, count: int, *, seed: int) -> Floats:
-        """Random demands, as [sample, demand]. Those of a lost run are all infinite."""
+        """Random demands in their own units, as [sample, demand]. A lost run's are infinite."""
         rng, count = checks.generator(seed), checks.whole("count", count, 1)
         kinds = rng.choice(len(self.parts) + 1, count, p=[*self.shares, self.lost])
         size = len(self.parts[0].log_mean if self.parts else self.names)
         logs = np.full((count, size), np.inf)
         for kind, part in enumerate(self.parts):
             own = kinds == kind
-            logs[own] = _draw(rng, part.log_mean, part.log_covariance, own.sum())
+            logs[own] = draw_logs(rng, part.log_mean, part.log_covariance, own.sum())
         return np.exp(logs)
 
     def failure_probability(
         self, surface: LimitSurface, method: str = "quadrature", **sampling: int
     ) -> float:
-        """As for a `JointDemand`, summed over the parts."""
+        """The probability of a lost run, plus each part's share times its probability of failure.
+
+        The arguments are those of `JointDemand.failure_probability`.
+        """
         each = [part.failure_probability(surface, method, **sampling) for part in self.parts]
         return min(float(self.lost + self.shares @ each), 1.0)
 
     @property
     def table(self) -> pd.DataFrame:
-        """A row for each part."""
+        """A row for each part, with its share, medians, betas and correlations."""
         pairs = zip(self.shares, self.parts, strict=True)
         rows = [{"share": share, **part._summary()} for share, part in pairs]
         return pd.DataFrame(rows + [{"share": self.lost, "median": "lost"}] * bool(self.lost))
@@ -152,12 +196,7 @@ class DemandMixture:
 
 
 def is_definite(covariance: Floats) -> bool:
+    """Whether every demand has some scatter, and none is an exact function of the others."""
     if np.diag(covariance).min() <= 0:
         return False
-    beta = np.sqrt(np.diag(covariance))
-    return bool(np.linalg.eigvalsh(covariance / np.outer(beta, beta)).min() > 1e-12)
-
-
-def _draw(rng: np.random.Generator, mean: Floats, covariance: Floats, count: int) -> Floats:
-    deviates = np.linalg.cholesky(covariance) @ rng.standard_normal((len(mean), count))
-    return (mean[:, None] + deviates).T
+    return bool(np.linalg.eigvalsh(beta_and_rho(covariance)[1]).min() > 1e-12)

@@ -51,6 +51,19 @@ def fit_joint(
         Wang do. ``"regression"`` takes a line in ln(im) for each mean, and one covariance.
     measure
         A name and a unit, such as ``"PGA [g]"``. By default, the name of the series `im`.
+
+    Returns
+    -------
+    A `JointModel`. Its `at` gives the law of the demands, in their own units, at one intensity, and
+    its `curve` the fragility curve of a `LimitSurface`.
+
+    Examples
+    --------
+    >>> import fragkit as fk
+    >>> drifts = [0.005, 0.01, 0.02, 0.01, 0.02, 0.04]
+    >>> model = fk.fit_joint([1, 1, 1, 2, 2, 2], {"drift": drifts})
+    >>> model.curve(fk.LimitSurface([0.02])).probability.round(3).tolist()
+    [0.159, 0.5]
     """
     if method not in _METHODS:
         raise checks.unknown("method", method, _METHODS)
@@ -75,7 +88,15 @@ def fit_joint(
 
 @dataclass(frozen=True, eq=False, repr=False)
 class JointModel(Summarized):
-    """The result of `fit_joint`. `names` gives the order that a surface's thresholds follow."""
+    """The result of `fit_joint`. Intensities are in the unit of its `measure`.
+
+    Attributes
+    ----------
+    names
+        The demands, in the order that a surface's thresholds follow.
+    method
+        ``"stripes"`` or ``"regression"``.
+    """
 
     _im: Floats
     _demands: Floats
@@ -91,7 +112,7 @@ class JointModel(Summarized):
         return np.geomspace(self._im.min() / 2, 2 * self._im.max(), 100)
 
     def at(self, im: float) -> DemandMixture:
-        """The law of the demands at one intensity. By stripe, that must be one of `levels`."""
+        """The `DemandMixture` at one intensity. By stripe, that must be one of `levels`."""
         im = checks.positive("im", im)
         return self._stripe(im) if self.method == "stripes" else self._regressed(im)
 
@@ -106,11 +127,14 @@ class JointModel(Summarized):
 
         `method`, `samples` and `seed` are those of `JointDemand.failure_probability`.
         `fit_lognormal` gives the curve's lognormal fit.
+
+        Returns
+        -------
+        A `Tabulated` curve, whose intensities are in the measure's unit.
         """
         require_surface(surface, len(self.names))
-        for name, values, limit in zip(
-            self.names, self._demands.T, surface.thresholds, strict=True
-        ):
+        limits = surface.thresholds
+        for name, values, limit in zip(self.names, self._demands.T, limits, strict=True):
             if doubt := doubted_limit(name, limit, values):
                 warn("unlikely-limit", f"the limit on {name} is {limit:g}, but {doubt}")
         levels = self.levels if im is None else checks.positives("im", im)
@@ -152,6 +176,7 @@ class JointModel(Summarized):
 
     @cached_property
     def _lines(self) -> tuple[list[tuple[Any, Floats]], Floats, Floats]:
+        """Each kind's regression, then the log odds of the kinds, and those of a lost run."""
         (patterns, kinds), x = self._kinds, np.log(self._im)
         if np.ptp(x) < 1e-9:
             raise InputError("every run has the same intensity; a regression needs a range of them")
@@ -212,7 +237,7 @@ def doubted_limit(name: str, limit: float, values: Floats) -> str:
     largest = float(np.max(values, initial=0, where=np.isfinite(values)))
     if not 0 < largest < limit < np.inf:
         return ""
-    # A ratio may be far below its limit in earnest, but no structure's limit on one is 20%.
+    # A ratio may be far below its limit with no slip, but no structure's limit on one is 20%.
     if re.search("drift|strain|rotation|cps", name, re.IGNORECASE):
         unlikely, units = limit > max(0.2, 2 * largest), "percent"
     else:
@@ -227,8 +252,8 @@ def _log_odds(design: Floats, kinds: Integers) -> Floats:
 
     def cost(flat: Floats) -> tuple[float, Floats]:
         weights = flat.reshape(2, -1)
-        log_p, pull = log_softmax(design @ weights, axis=1), weights * [[0], [_SLOPE_PRIOR**-2]]
-        gradient = design.T @ (np.exp(log_p) - seen) + pull
-        return np.sum(pull * weights) / 2 - np.sum(seen * log_p), gradient.ravel()
+        log_p, penalty = log_softmax(design @ weights, axis=1), weights * [[0], [_SLOPE_PRIOR**-2]]
+        gradient = design.T @ (np.exp(log_p) - seen) + penalty
+        return np.sum(penalty * weights) / 2 - np.sum(seen * log_p), gradient.ravel()
 
     return minimize(cost, np.zeros(2 * seen.shape[1]), jac=True).x.reshape(2, -1)

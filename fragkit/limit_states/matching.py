@@ -31,13 +31,14 @@ def match_limits(
     im, demand, reference
         Each run's stripe, and its two demands.
     limits
-        On `reference`, in its unit: a list, or a mapping from the states' names.
+        The limits on `reference`, in its unit: a list, or a mapping from the states' names.
 
     Returns
     -------
-    A row for each limit. ``match`` is the limit on `demand`, ``gap`` the largest difference
-    between the two curves, and ``agreement`` the share of runs that both limits judge alike. With
-    no match these are NaN, ``note`` says why, and a warning is given.
+    A table with a row for each limit. ``match`` is the limit on `demand`, in that demand's unit,
+    ``gap`` the largest difference in probability between the two curves, and ``agreement`` the
+    share of runs that both limits judge alike. With no match these are NaN, ``note`` says why, and
+    a warning is given.
     """
     names = list(limits) if isinstance(limits, Mapping) else None
     given = checks.positives("limits", [*limits.values()] if names else limits)  # type: ignore[union-attr, arg-type]

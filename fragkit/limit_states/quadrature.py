@@ -20,7 +20,10 @@ _SOBOL_NODES = 2**17
 
 
 def integrate(mean: Floats, covariance: Floats, exponents: Floats) -> float:
-    """`mean` and `covariance` are those of ln(demand / threshold)."""
+    """The probability that the sum of (demand / threshold)^exponent reaches 1.
+
+    `mean` and `covariance` are those of ln(demand / threshold).
+    """
     # The widest demand goes last, where its exact tail smooths what is integrated.
     order = np.argsort(np.diag(covariance))
     mean, exponents = mean[order], exponents[order]

@@ -31,6 +31,12 @@ class LimitSurface(Summarized):
         The limits are then lognormal about `thresholds`, and independent of the demands.
     correlation
         Between those logarithms: one value for every pair, or a matrix.
+
+    Examples
+    --------
+    >>> import fragkit as fk
+    >>> fk.LimitSurface([2, 10], exponents=2).exceeded([[1, 5], [1.6, 8]]).tolist()
+    [False, True]
     """
 
     thresholds: Any
@@ -84,10 +90,12 @@ def term(log_ratio: Floats, exponent: Any) -> Floats:
 
 
 def fails(log_ratios: Floats, exponents: Floats) -> Any:
+    """Whether the sum of (demand / threshold)^exponent reaches 1, along the last axis."""
     return term(log_ratios, exponents).sum(axis=-1) >= 1
 
 
 def require_surface(surface: object, size: int) -> None:
+    """Raise `InputError` unless `surface` is a `LimitSurface` for `size` demands."""
     if not isinstance(surface, LimitSurface):
         raise InputError(f"expected an fk.LimitSurface, not a {type(surface).__name__}")
     surface._require_size(size)

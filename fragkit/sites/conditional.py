@@ -1,7 +1,12 @@
-"""The spectra of the motions that have one given intensity at a site.
+"""The spectra of the motions that have one given intensity at a site: lesson 13.
 
-After Lin, Harmsen, Baker and Luco, "Conditional spectrum computation incorporating multiple causal
-earthquakes and ground-motion prediction models".
+That intensity fixes a scenario's epsilon at one period, epsilon*. At another period,
+
+    epsilon = rho epsilon* + sqrt(1 - rho²) z
+
+in which only the standard normal z is still random. The scenarios are then mixed, after Lin,
+Harmsen, Baker and Luco, "Conditional spectrum computation incorporating multiple causal earthquakes
+and ground-motion prediction models".
 """
 
 from dataclasses import KW_ONLY, dataclass
@@ -12,6 +17,42 @@ from fragkit._checks import Floats
 from fragkit.motions.correlation import spectral_band, spectral_correlation
 from fragkit.motions.target import TargetSpectrum
 from fragkit.sites.shaking import Shaking
+
+
+def given_epsilon(
+    log_m: Floats, sigma: Floats, rho: Floats, epsilon_star: Floats
+) -> tuple[Floats, Floats]:
+    """The mean and the variance of ln SA = ln m + sigma epsilon in one scenario, given epsilon*.
+
+    So the median is m exp(rho epsilon* sigma), and beta is sigma sqrt(1 - rho²).
+    """
+    return log_m + rho * epsilon_star * sigma, sigma**2 * (1 - rho**2)
+
+
+def mix_scenarios(w: Floats, means: Floats, variances: Floats) -> tuple[Floats, Floats]:
+    """The mean and the variance of ln SA over all scenarios, each counted by its share w.
+
+    The scatter within the scenarios and the scatter between them add as squares.
+    """
+    mean = w @ means
+    within, between = w @ variances, w @ (means - mean) ** 2
+    return mean, within + between
+
+
+def condition(
+    periods: Floats, means: Floats, sigmas: Floats, band: Floats, shaking: Shaking, level: float
+) -> tuple[Floats, Floats]:
+    """The mean and the deviation of ln SA at `periods`, given that the measure is `level`.
+
+    `means` and `sigmas` are [scenario, period]. The measure, whose law is `shaking`, is the
+    geometric mean of SA over `band`, which is among the periods.
+    """
+    correlation, inside = spectral_correlation(periods), np.searchsorted(periods, band)
+    # Over a band of one period, this is the correlation of each period with that one.
+    rho = sigmas[:, inside] @ correlation[inside] / (len(band) * shaking.sigma[:, None])
+    each = given_epsilon(means, sigmas, rho, shaking.epsilon(level)[:, None])
+    mean, variance = mix_scenarios(shaking.occurring(level), *each)
+    return mean, np.sqrt(np.where(variance > 1e-12, variance, 0.0))  # The rest is rounding.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,23 +83,3 @@ class ConditionalSpectrum(TargetSpectrum):
     def _summary(self) -> dict[str, object]:
         condition = {f"{self.im} [m/s2]": self.level, "return period [years]": self.return_period}
         return condition | super()._summary()
-
-
-def condition(
-    periods: Floats, means: Floats, sigmas: Floats, band: Floats, shaking: Shaking, level: float
-) -> tuple[Floats, Floats]:
-    """The mean and the deviation of ln SA at `periods`, given that the measure is `level`.
-
-    `means` and `sigmas` are [scenario, period]. The measure, whose law is `shaking`, is the
-    geometric mean of SA over `band`, which is among the periods.
-    """
-    correlation, inside = spectral_correlation(periods), np.searchsorted(periods, band)
-    # In each scenario, ln SA rises by this much for each deviation that the measure rises.
-    slopes = sigmas * (sigmas[:, inside] @ correlation[inside]) / len(band)
-    slopes /= shaking.sigma[:, None]
-    shifted = means + slopes * shaking.epsilon(level)[:, None]
-    weights = shaking.occurring(level)
-    mean = weights @ shifted
-    within, between = sigmas**2 - slopes**2, (shifted - mean) ** 2
-    variance = weights @ (within + between)
-    return mean, np.sqrt(np.where(variance > 1e-12, variance, 0.0))  # The rest is rounding.

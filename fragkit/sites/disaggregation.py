@@ -40,7 +40,7 @@ class Disaggregation(Summarized):
 
     @property
     def distance_km(self) -> float:
-        """The mean distance on the map."""
+        """The mean distance on the map, km."""
         return self._mean("distance_km")
 
     @property
@@ -50,7 +50,7 @@ class Disaggregation(Summarized):
 
     @property
     def by_source(self) -> pd.Series:
-        """Each source's share."""
+        """Each source's share of the exceedances, by its label. The shares sum to 1."""
         return self.table.groupby("source", observed=False)["share"].sum()
 
     def binned(self) -> pd.DataFrame:

@@ -69,7 +69,10 @@ class PublishedModel:
         self.period_range = float(self._periods[0]), float(self._periods[-1])
 
     def __call__(self, periods: Floats) -> tuple[Floats, Floats]:
-        """ln(median, m/s²) and sigma, as [scenario, period]; linear in ln T between the model's."""
+        """ln(median, m/s²) and sigma, as [scenario, period].
+
+        Between the model's own periods, both are linear in ln T.
+        """
         columns = np.arange(1, len(self._periods) + 1)
         log_periods = np.log(np.maximum(periods, self._periods[0]))
         place = np.where(periods > 0, np.interp(log_periods, np.log(self._periods), columns), 0)
@@ -120,7 +123,7 @@ def _question_range(name: str, vs30: float, sources: dict[str, Source]) -> None:
 class UsersModel:
     """The user's function, which is called once for each period that is asked for."""
 
-    period_range = 0.01, 10.0  # s. That of the correlation between periods.
+    period_range = 0.01, 10.0  # s. The correlation between periods is known over this range.
 
     def __init__(self, function: Function, scenarios: Scenarios) -> None:
         self._function, self._scenarios = function, scenarios

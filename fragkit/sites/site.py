@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from fragkit import _checks as checks
-from fragkit._checks import Floats
+from fragkit._checks import Floats, Integers
 from fragkit._display import Summarized
 from fragkit.errors import InputError, ignoring, warn
 from fragkit.motions.correlation import spectral_band, spectral_correlation
@@ -21,7 +21,7 @@ from fragkit.risk.hazard import Hazard
 from fragkit.sites.conditional import ConditionalSpectrum, condition
 from fragkit.sites.disaggregation import Disaggregation
 from fragkit.sites.models import Function, PublishedModel, UsersModel
-from fragkit.sites.shaking import Shaking, annual_rate
+from fragkit.sites.shaking import RAREST, Shaking
 from fragkit.sites.sources import Scenarios, Source, label_sources
 from fragkit.units import conversion, find_measure, parse_measure
 
@@ -52,13 +52,23 @@ class Site(Summarized):
         Sandikkaya and Bommer) or ``"I14"`` (Idriss). Or a function of three arrays (magnitude,
         distance to the rupture in km, and period in s, which is 0 for PGA) that returns
         (ln of the median in g, sigma).
+
+    Examples
+    --------
+    >>> import fragkit as fk
+    >>> import math
+    >>> def model(magnitude, distance_km, period):
+    ...     return math.log(0.2), 0.6  # A median of 0.2 g, and its sigma.
+    >>> site = fk.Site([fk.Fault(distance_km=10, magnitude=7, rate=0.002)], model=model)
+    >>> print(f"{site.hazard('PGA [g]').im_at(1000):.2f} g once in 1,000 years")
+    0.20 g once in 1,000 years
     """
 
     sources: Sequence[Source]
     vs30: float = _ROCK
     model: str | Function = "BSSA14"
     _labels: list[str] = field(init=False)
-    _sizes: list[int] = field(init=False)
+    _owners: Integers = field(init=False)  # The position of each scenario's source.
     _scenarios: Scenarios = field(init=False)
     _predict: PublishedModel | UsersModel = field(init=False)
 
@@ -80,8 +90,8 @@ class Site(Summarized):
         else:
             predict = PublishedModel(str(self.model).upper(), vs30, sources, each)
         checks.store(self, sources=tuple(sources.values()), vs30=vs30, _labels=list(sources))
-        sizes = [len(its.rate) for its in each]
-        checks.store(self, _sizes=sizes, _scenarios=scenarios, _predict=predict)
+        owners = np.repeat(np.arange(len(each)), [len(its.rate) for its in each])
+        checks.store(self, _owners=owners, _scenarios=scenarios, _predict=predict)
 
     @property
     def labels(self) -> list[str]:
@@ -90,7 +100,7 @@ class Site(Summarized):
 
     @property
     def rate(self) -> float:
-        """Earthquakes a year, from all the sources."""
+        """The number of earthquakes a year, from all the sources."""
         return sum(source.rate for source in self.sources)
 
     @property
@@ -114,19 +124,26 @@ class Site(Summarized):
         return changed
 
     def scenarios(self, im: str) -> pd.DataFrame:
-        """A row for each scenario: its annual ``rate``, and ``median`` and ``sigma`` of `im`."""
+        """A table with a row for each scenario.
+
+        It has its ``source``, ``magnitude``, ``distance_km`` and ``rate`` per year, the ``median``
+        of `im`, in the measure's unit, and ``sigma``, the deviation of its logarithm.
+        """
         shaking, (_, factor) = self._shaking(im), _unit(im)
         median = np.exp(shaking.mean) * factor
         return self._table(rate=shaking.rate, median=median, sigma=shaking.sigma)
 
     def hazard(self, im: str, source: int | str | None = None) -> Hazard:
-        """The hazard curve down to 1e-10 a year; with `source`, that of one source alone."""
+        """The `Hazard` curve of `im`, in its unit, down to a rate of 1e-10 a year.
+
+        With `source`, a position or a label, it is the curve of that source alone.
+        """
         shaking, (measure, factor) = self._shaking(im), _unit(im)
         if source is not None:
             position = self._position(source)
             if self.sources[position].rate == 0:
                 raise InputError(f"{self._labels[position]} has a rate of 0, and so no hazard")
-            shaking = Shaking._make(column[self._owners() == position] for column in shaking)
+            shaking = Shaking._make(column[self._owners == position] for column in shaking)
         levels, rates = shaking.curve()
         with ignoring("rates-like-probabilities"):  # They are rates, even at one earthquake a year.
             return Hazard(levels * factor, rates, measure)
@@ -137,17 +154,26 @@ class Site(Summarized):
         """At each period on its own, the SA that is exceeded once in `return_period` years.
 
         `periods`, s, are by default some 50 across the model's range. PGA is always added.
+
+        Returns
+        -------
+        A `TargetSpectrum`, in m/s².
         """
-        rate, at = annual_rate(return_period, self.rate), self._periods(periods)
+        rate, at = self._annual_rate(return_period), self._periods(periods)
         means, sigmas = self._predict(at)
         laws = zip(means.T, sigmas.T, strict=True)
         psa = [Shaking(self._scenarios.rate, *law).level_at(rate) for law in laws]
         return TargetSpectrum(at, np.array(psa))
 
     def disaggregate(self, im: str, return_period: float) -> Disaggregation:
-        """The earthquakes that exceed the level of `im` with this return period, in years."""
+        """The earthquakes that exceed the level of `im` with this return period, in years.
+
+        Returns
+        -------
+        A `Disaggregation`, whose level is in the unit of `im`, and whose shares sum to 1.
+        """
         shaking, (measure, factor) = self._shaking(im), _unit(im)
-        level = shaking.level_at(annual_rate(return_period, self.rate))
+        level = shaking.level_at(self._annual_rate(return_period))
         rates = shaking.exceeding(level)
         table = self._table(epsilon=shaking.epsilon(level), share=rates / rates.sum())
         table = table.sort_values("share", ascending=False, ignore_index=True)
@@ -160,9 +186,13 @@ class Site(Summarized):
 
         Every scenario counts by its share of such motions, so the scatter includes the differences
         between scenarios. `periods` are as in `uniform_hazard_spectrum`; those of `im` are added.
+
+        Returns
+        -------
+        A `ConditionalSpectrum`: the median `psa` in m/s², and `beta`, the deviation of ln SA.
         """
         shaking, band = self._shaking(im), self._band(im)
-        level = shaking.level_at(annual_rate(return_period, self.rate))
+        level = shaking.level_at(self._annual_rate(return_period))
         at = np.union1d(self._periods(periods), band)
         if periods is None and len(band) == 1 and band[0] > 0:
             # The scatter opens like a square root on both sides of the condition.
@@ -173,8 +203,29 @@ class Site(Summarized):
             at, np.exp(mean), beta, im=name, return_period=float(return_period)
         )
 
+    def _annual_rate(self, return_period: float) -> float:
+        """One over `return_period`, which must be less than the site's rate of earthquakes."""
+        years, total = checks.positive("return_period", return_period), self.rate
+        slip = (
+            f"return_period is {years:g} years. If that is an annual rate, give {1 / years:.4g}; "
+            "10% in 50 years is 475"
+        )
+        if years * total <= 1 + 1e-9:
+            raise InputError(
+                slip
+                if years < 1
+                else f"no level is exceeded once in {years:g} years, since the site has an "
+                f"earthquake only once in {1 / total:.4g}; give a longer return period"
+            )
+        if years < 1:
+            warn("unlikely-number", slip)
+        return 1 / checks.number("return_period, in years,", years, 0, 1 / RAREST)
+
     def _shaking(self, im: str) -> Shaking:
-        """ln AvgSA is a mean of correlated normal variables, and so is normal too."""
+        """Each scenario's law of ln(`im`).
+
+        ln AvgSA is a mean of correlated normal variables, and so is normal too.
+        """
         band = self._band(im)
         means, sigmas = self._predict(band)
         correlation = spectral_correlation(band) if len(band) > 1 else np.eye(1)
@@ -182,6 +233,7 @@ class Site(Summarized):
         return Shaking(self._scenarios.rate, means.mean(axis=1), sigma)
 
     def _band(self, im: str) -> Floats:
+        """The periods, s, over which `im` is the geometric mean of SA. PGA has the period 0."""
         measure = find_measure(im)
         return self._within_model(spectral_band(measure.name if measure else im), im)
 
@@ -201,20 +253,15 @@ class Site(Summarized):
         return periods
 
     def _position(self, source: int | str) -> int:
-        if isinstance(source, int | np.integer) and -len(self._labels) <= source < len(
-            self._labels
-        ):
-            return int(source) % len(self._labels)
+        count = len(self._labels)
+        if isinstance(source, int | np.integer) and -count <= source < count:
+            return int(source) % count
         if source not in self._labels:
             raise checks.unknown("source", source, self._labels)
         return self._labels.index(str(source))
 
-    def _owners(self) -> np.ndarray:
-        """The position of each scenario's source."""
-        return np.repeat(np.arange(len(self._sizes)), self._sizes)
-
     def _table(self, **columns: Floats) -> pd.DataFrame:
-        source = pd.Categorical.from_codes(self._owners(), pd.Index(self._labels))
+        source = pd.Categorical.from_codes(self._owners, pd.Index(self._labels))
         where = {"magnitude": self._scenarios.magnitude, "distance_km": self._scenarios.distance_km}
         return pd.DataFrame({"source": source, **where, **columns})
 
