@@ -4,8 +4,7 @@ from fragkit import cases
 from fragkit.analysis.analyze import analyze
 from fragkit.analysis.demands import Demands
 from fragkit.analysis.tracing import trace_ida
-from fragkit.density.monte_carlo import monte_carlo
-from fragkit.density.passages import first_passage
+from fragkit.density.monte_carlo import first_passage, monte_carlo
 from fragkit.density.pdem import pdem
 from fragkit.density.points import Points, representative_points
 from fragkit.density.surrogate import surrogate_curve

@@ -1,4 +1,8 @@
-"""Plain Monte Carlo: a fresh record and a random intensity for every run."""
+"""The two references that PDEM is set against, which both count the runs that have failed.
+
+`monte_carlo` gives every run a fresh record and a random intensity. `first_passage` runs the same
+records at every one of many intensities.
+"""
 
 from collections.abc import Iterable
 from concurrent.futures import Executor
@@ -14,17 +18,24 @@ from scipy.special import betaincinv
 from fragkit import _checks as checks
 from fragkit._checks import Flags, Floats, Integers
 from fragkit._display import Summarized
-from fragkit.analysis.columns import warn_of_lost_runs
+from fragkit.analysis.chunks import run_chunks
+from fragkit.analysis.columns import Part, describe_runs, tabulate, warn_of_lost_runs
+from fragkit.analysis.demands import Demands
 from fragkit.analysis.limits import question_limits
-from fragkit.density.arguments import (
+from fragkit.analysis.runs import Chunk, split
+from fragkit.density.batches import (
+    Batch,
     demand_name,
     draw_members,
     frame_times,
     intensity_law,
+    intensity_points,
     one_or_each,
+    random_laws,
+    run_batches,
 )
-from fragkit.density.batches import Batch, run_batches
-from fragkit.density.reliability import share_failed
+from fragkit.density.points import Points
+from fragkit.density.pulses import reliability
 from fragkit.errors import InputError
 from fragkit.fragility.curves import Tabulated
 from fragkit.motions.intensity import IntensityMeasure, parse_intensity
@@ -33,7 +44,7 @@ from fragkit.structures.oscillators.population import Population
 from fragkit.structures.structure import Structure
 from fragkit.units import question_intensity
 
-_RUNS_PER_CHUNK = 256
+_RUNS_PER_CHUNK = 256  # The histories of those that fail are in memory together.
 _PAPER_HALF_WIDTH = 0.15  # m/s² of PGA
 
 
@@ -43,6 +54,8 @@ class MonteCarloResult(Summarized):
 
     Attributes
     ----------
+    threshold, measure, runs
+        The limit in the demand's unit, the measure of the intensities, and the number of runs.
     time, reliability
         Instants in s, and the share R(t) of runs that have not yet reached the threshold.
     bins
@@ -60,7 +73,7 @@ class MonteCarloResult(Summarized):
 
     @property
     def curve(self) -> Tabulated:
-        """The bins that hold runs, each placed at the mean intensity of those runs."""
+        """A curve through the bins that hold runs, each at its runs' mean intensity, in SI."""
         filled = self.bins[~self.bins["empty"]].drop_duplicates("mean")
         if len(filled) < 2:
             raise InputError(
@@ -104,7 +117,7 @@ def monte_carlo(
     structure, intensity, threshold, im, demand, frames
         As in `pdem`. A population gives each run a member drawn at random.
     seed
-        Of the intensities and the members.
+        The seed of the intensities and of the members.
     levels, half_width
         The bins' centers, and how far each reaches either way, in SI. By default the bins lie side
         by side from 0. For PGA the half width defaults to the paper's 0.15 m/s².
@@ -113,7 +126,8 @@ def monte_carlo(
 
     Returns
     -------
-    A `MonteCarloResult`, or a list of them.
+    A `MonteCarloResult`, with times in s and intensities in SI; a list of them for a list of
+    thresholds.
     """
     suite, measure = as_suite(suite), parse_intensity(im)
     thresholds = checks.positives("threshold", threshold)
@@ -134,9 +148,9 @@ def monte_carlo(
 
     results = []
     for limit, failed_at in zip(thresholds.tolist(), failure_times, strict=True):
-        reliability = 1 - share_failed(failed_at, time)
+        surviving = 1 - _share_failed(failed_at, time)
         bins = _bins(felt, np.isfinite(failed_at), centers, reach, confidence)
-        results.append(MonteCarloResult(limit, measure.label, len(suite), time, reliability, bins))
+        results.append(MonteCarloResult(limit, measure.label, len(suite), time, surviving, bins))
     return one_or_each(threshold, results)
 
 
@@ -200,3 +214,131 @@ def _clopper_pearson(k: Floats, n: Integers, confidence: float) -> tuple[Floats,
     lower = np.where(k > 0, betaincinv(np.maximum(k, 1), n - k + 1, tail), 0.0)
     upper = np.where(k < n, betaincinv(k + 1, np.maximum(n - k, 1), 1 - tail), 1.0)
     return lower, upper
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PassageResult(Summarized):
+    """The result of `first_passage` for one threshold.
+
+    Attributes
+    ----------
+    threshold, demand
+        The limit, in the demand's unit, and the demand's name.
+    time, reliability
+        Instants in s, and R(t), the probability of not having reached the threshold by each.
+    levels, probabilities
+        The intensities in SI, and the probability that each stands for.
+    surface, curve
+        F[level, time], the share of the records that have failed, and its last value at each level.
+    demands
+        The peaks of the runs, for other fits to use.
+    """
+
+    threshold: float
+    demand: str
+    time: Floats
+    levels: Floats
+    probabilities: Floats
+    reliability: Floats
+    surface: Floats
+    curve: Tabulated
+    demands: Demands
+
+    def _summary(self) -> dict[str, object]:
+        return {
+            f"limit on {self.demand}": self.threshold,
+            "runs": len(self.demands),
+            "probability of failure": float(1 - self.reliability[-1]),
+        }
+
+
+def first_passage(
+    structure: Structure,
+    suite: Record | Iterable[Record],
+    intensity: Any,
+    threshold: ArrayLike,
+    points: int | Points = 200,
+    *,
+    im: str = "PGA",
+    demand: str | None = None,
+    executor: Executor | None = None,
+    frames: int = 801,
+    progress: bool = True,
+) -> Any:
+    """The reliability, fragility surface and curve, by counting when each run first fails.
+
+    Every record is run at every one of `points` intensities. When a fixed set of records and the
+    intensity are all that is random, this is what Monte Carlo tends to, at a fraction of its runs.
+    The arguments are those of `pdem`.
+
+    Returns
+    -------
+    A `PassageResult`, with times in s and intensities in SI; a list of them for a list of
+    thresholds.
+
+    Examples
+    --------
+    A sudden, steady push a swings an undamped oscillator to 2 a / omega², here 0.05 a:
+
+    >>> import fragkit as fk
+    >>> from scipy import stats
+    >>> push, levels = fk.Record([1.0] * 100, 0.01), fk.Points([1, 2], [0.7, 0.3])
+    >>> result = fk.first_passage(fk.Linear(1, 0), push, stats.lognorm(0.4), 0.075, levels)
+    >>> result.curve.probability.round(3).tolist(), float(result.reliability[-1].round(3))
+    ([0.0, 1.0], 0.7)
+    """
+    if random_laws(structure):
+        raise InputError("first_passage takes one structure; give a Population to monte_carlo")
+    suite, measure = as_suite(suite), parse_intensity(im)
+    demand = demand_name(structure, demand)
+    ladder = intensity_points(intensity, points, measure.label)
+    levels, thresholds = ladder.values, checks.positives("threshold", threshold)
+    time = frame_times(suite, frames)
+
+    chunks = list(split(suite, levels, min(structure.runs_per_chunk, _RUNS_PER_CHUNK)))
+    done = run_chunks(
+        partial(_run_chunk, structure, measure, demand, thresholds),
+        chunks,
+        [len(chunk.rows) for chunk in chunks],
+        executor=executor,
+        threaded=True,
+        progress=progress,
+    )
+    parts, failure_times = zip(*done, strict=True)
+    demands = tabulate(np.arange(len(suite)).repeat(len(levels)), parts, measure.label)
+    question_limits(demand, thresholds, demands[demand], levels, measure.label)
+
+    results = []
+    for limit, failed_at in zip(thresholds.tolist(), np.hstack(failure_times), strict=True):
+        by_level = failed_at.reshape(len(suite), len(levels)).T
+        surface = np.array([_share_failed(times, time) for times in by_level])  # F(a, t)
+        result = PassageResult(
+            threshold=limit,
+            demand=demand,
+            time=time,
+            levels=levels,
+            probabilities=ladder.probabilities,
+            reliability=reliability(ladder.probabilities, surface),
+            surface=surface,
+            curve=Tabulated(levels, surface[:, -1], measure.label),
+            demands=demands,
+        )
+        results.append(result)
+    return one_or_each(threshold, results)
+
+
+def _run_chunk(
+    structure: Structure, measure: IntensityMeasure, demand: str, thresholds: Floats, chunk: Chunk
+) -> tuple[Part, Floats]:
+    """The runs, and when each first reached each threshold, as [threshold, run]."""
+    records, levels = chunk.suite.packed(), np.asarray(chunk.levels)
+    scales = measure.scales(records, levels)
+    peaks, times = structure.first_passages(records, scales, demand, thresholds)
+    return (describe_runs(records, scales, levels, measure.label), peaks), times
+
+
+def _share_failed(failed_at: Floats, time: Floats) -> Floats:
+    """The share of runs that have failed by each `time`. One that survives fails at infinity."""
+    # A run that is lost in its last step has still failed by the last frame.
+    failures = np.minimum(failed_at[np.isfinite(failed_at)], time[-1])
+    return np.searchsorted(np.sort(failures), time, side="right") / len(failed_at)

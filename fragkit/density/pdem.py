@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import partial
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -11,39 +13,42 @@ from numpy.typing import ArrayLike
 
 from fragkit import _checks as checks
 from fragkit._checks import Floats, Integers
-from fragkit.analysis.columns import tabulate
-from fragkit.analysis.demands import Demands
+from fragkit.analysis.columns import Part, describe_runs, tabulate
 from fragkit.analysis.limits import question_limits
-from fragkit.density.arguments import (
+from fragkit.density.batches import (
+    Batch,
     demand_name,
     frame_times,
     intensity_points,
     members_at,
     one_or_each,
     random_laws,
+    run_batches,
 )
-from fragkit.density.batches import Batch, run_batches
+from fragkit.density.monte_carlo import PassageResult
 from fragkit.density.points import Points, unit_points
-from fragkit.density.pulses import Pulses, Sums
-from fragkit.density.reliability import total_reliability
-from fragkit.density.transport import CELLS, Evolution, Grid, checked_solver
+from fragkit.density.pulses import Grid, reliability, sum_pulses
+from fragkit.density.transport import CELLS, Evolution, checked_solver
 from fragkit.errors import InputError
 from fragkit.fragility.curves import Tabulated
-from fragkit.motions.intensity import parse_intensity
+from fragkit.motions.intensity import IntensityMeasure, parse_intensity
 from fragkit.motions.records import Record, as_suite
 from fragkit.structures.oscillators.population import Population
 from fragkit.structures.structure import Structure
 
 _MOST_CHUNKS = 10  # Each returns a whole density, so there must not be many.
+_RUNS_AT_ONCE = 64  # Their histories are in memory together.
 _FEWEST_MEMBERS = 20
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class PdemResult(Evolution):
+class PdemResult(PassageResult, Evolution):
     """The result of `pdem` for one threshold. It has the attributes of `Evolution`, and these.
 
     Attributes
     ----------
+    threshold, demand
+        The limit, in the demand's unit, and the demand's name.
     levels, probabilities
         The representative intensities in SI, and the probability that each stands for.
     surface
@@ -57,24 +62,11 @@ class PdemResult(Evolution):
         The peaks of the runs, for other fits to use.
     """
 
-    threshold: float
-    demand: str
-    levels: Floats
-    probabilities: Floats
-    surface: Floats
-    curve: Tabulated
     counted: Tabulated
-    demands: Demands
 
     def _summary(self) -> dict[str, object]:
-        gaps = np.abs(self.curve.probability - self.counted.probability)
-        return {
-            f"limit on {self.demand}": self.threshold,
-            "runs": len(self.demands),
-            "cells": len(self.x),
-            "probability of failure": float(1 - self.reliability[-1]),
-            "largest gap to counting": float(gaps.max()),
-        }
+        gap = float(np.abs(self.curve.probability - self.counted.probability).max())
+        return super()._summary() | {"cells": len(self.x), "largest gap to counting": gap}
 
 
 def pdem(
@@ -125,7 +117,19 @@ def pdem(
 
     Returns
     -------
-    A `PdemResult`, or a list of them.
+    A `PdemResult`, with times in s, intensities in SI, and the density per unit of the demand; a
+    list of them for a list of thresholds.
+
+    Examples
+    --------
+    A sudden, steady push a swings an undamped oscillator to 2 a / omega², here 0.05 a:
+
+    >>> import fragkit as fk
+    >>> from scipy import stats
+    >>> push, levels = fk.Record([1.0] * 100, 0.01), fk.Points([1, 2], [0.7, 0.3])
+    >>> result = fk.pdem(fk.Linear(1, 0), push, stats.lognorm(0.4), 0.075, levels)
+    >>> result.curve.probability.round(3).tolist(), float(result.reliability[-1].round(3))
+    ([0.0, 1.0], 0.7)
     """
     laws, suite, measure = random_laws(structure), as_suite(suite), parse_intensity(im)
     levels = intensity_points(intensity, points, measure.label)
@@ -140,41 +144,65 @@ def pdem(
     pairs = Batch(suite[records], members_at(structure, quantiles.values), quantiles.probabilities)
     demand = demand_name(pairs.members, demand)
 
-    pulses = Pulses(measure, demand, levels, grids, time)
-    chunks = pairs.split(max(math.ceil(len(records) / _MOST_CHUNKS), pulses.records_at_once))
-    sums = run_batches(pulses.sum_over, chunks, executor, progress, len(levels.values))
+    at_once = max(1, _RUNS_AT_ONCE // len(levels.values))
+    chunks = pairs.split(max(math.ceil(len(records) / _MOST_CHUNKS), at_once))
+    work = partial(_run_and_sum, measure, demand, levels, grids, time, at_once)
+    done = run_batches(work, chunks, executor, progress, len(levels.values))
+    parts, surviving, failed = zip(*done, strict=True)
 
-    peaks = [part for each in sums for part in each.runs]
-    demands = tabulate(records.repeat(len(levels.values)), peaks, measure.label)
+    demands = tabulate(records.repeat(len(levels.values)), list(chain(*parts)), measure.label)
     question_limits(demand, thresholds, demands[demand], levels.values, measure.label)
-    results = [_result(pulses, n, sums, demands, pairs.values) for n in range(len(grids))]
+    peaks = demands[demand].to_numpy().reshape(len(records), -1)  # [record, level]
+
+    results = []
+    for n, grid in enumerate(grids):
+        # Only plain Lax-Wendroff strays beyond 0 and 1 by more than rounding.
+        F = np.clip(sum(each[n] for each in failed), 0, 1)  # Eq. 16
+        counted = np.minimum(pairs.values @ (peaks >= grid.limit), 1)
+        result = PdemResult(
+            time=time,
+            x=grid.x,
+            density=np.transpose(sum(each[n] for each in surviving)) / grid.width,
+            reliability=reliability(levels.probabilities, F),
+            threshold=grid.limit,
+            demand=demand,
+            levels=levels.values,
+            probabilities=levels.probabilities,
+            surface=F,
+            curve=Tabulated(levels.values, F.max(axis=1), demands.measure),  # Eq. 17
+            counted=Tabulated(levels.values, counted, demands.measure),
+            demands=demands,
+        )
+        results.append(result)
     return one_or_each(threshold, results)
 
 
-def _result(
-    pulses: Pulses, n: int, sums: list[Sums], demands: Demands, p_record: Floats
-) -> PdemResult:
-    """The result on grid `n`."""
-    grid, levels = pulses.grids[n], pulses.levels
-    density = np.transpose(sum(each.surviving[n] for each in sums)) / grid.width  # p(x, t)
-    surface = np.sum([each.absorbed[n] for each in sums], axis=0)  # F(a, t): Eq. 16
-    surface = np.clip(surface, 0, 1)  # Only plain Lax-Wendroff strays by more than rounding.
-    fragility = surface.max(axis=1)  # Eq. 17
-    reached = demands[pulses.demand].to_numpy().reshape(len(p_record), -1) >= grid.limit
-    return PdemResult(
-        time=pulses.time,
-        x=grid.x,
-        density=density,
-        reliability=total_reliability(levels.probabilities, surface),
-        threshold=grid.limit,
-        demand=pulses.demand,
-        levels=levels.values,
-        probabilities=levels.probabilities,
-        surface=surface,
-        curve=Tabulated(levels.values, fragility, demands.measure),
-        counted=Tabulated(levels.values, np.minimum(p_record @ reached, 1), demands.measure),
-        demands=demands,
-    )
+def _run_and_sum(
+    measure: IntensityMeasure,
+    demand: str,
+    levels: Points,
+    grids: list[Grid],
+    time: Floats,
+    at_once: int,
+    chunk: Batch,
+) -> tuple[list[Part], Floats, Floats]:
+    """Run each record at every level, `at_once` records at a time, and sum their pulses.
+
+    The chunk's values are its records' probabilities. Returns the runs' peaks, and what the pulses
+    add to ``surviving[grid, time, cell]`` and to ``F[grid, level, time]``.
+    """
+    parts, surviving = [], np.zeros((len(grids), len(time), grids[0].solver.cells))
+    F = np.zeros((len(grids), len(levels.values), len(time)))
+    for suite, members, P_record in chunk.split(at_once):
+        records = suite.packed()
+        scales = measure.scales(records, levels.values)
+        peaks, paths = members.demand_paths(records, scales, demand)
+        parts.append((describe_runs(records, scales, levels.values, measure.label), peaks))
+        # Rounding must not put a run's last step after the last frame.
+        runs = [(np.minimum(np.arange(len(x)) * step, time[-1]), x) for step, x in paths]
+        for n, grid in enumerate(grids):
+            F[n] += sum_pulses(runs, P_record, levels.probabilities, grid, time, surviving[n])
+    return parts, surviving, F
 
 
 def _pairing(records: int, members: int | None, random: bool) -> Integers:

@@ -66,6 +66,18 @@ def representative_points(laws: Any, count: int, *, seed: int = 0) -> Points:
 
     For a list they are Sobol points, scrambled by `seed`. Each has the probability of its Voronoi
     cell, and they are rearranged to lower their GF-discrepancy.
+
+    Returns
+    -------
+    `Points`: their `values`, in the unit of each law, and their `probabilities`, which sum to 1.
+
+    Examples
+    --------
+    >>> import fragkit as fk
+    >>> from scipy import stats
+    >>> points = fk.representative_points(stats.norm(1, 1), 3)
+    >>> points.values.round(2).tolist(), points.probabilities.round(3).tolist()
+    ([-2.0, 1.0, 4.0], [0.067, 0.866, 0.067])
     """
     count = checks.whole("count", count, 2)
     if isinstance(laws, list | tuple):
@@ -84,7 +96,7 @@ def representative_points(laws: Any, count: int, *, seed: int = 0) -> Points:
 
 
 def _between_midpoints(law: Any, grid: Floats) -> Points:
-    """Points and the midpoints between them take turns in `grid`."""
+    """Every second value of `grid`, with the probability between the values on its two sides."""
     points, midpoints = grid[::2], grid[1::2]
     return Points(points, np.diff(law.cdf(midpoints), prepend=0, append=1))
 
@@ -115,7 +127,7 @@ def _rearranged(points: Floats, probabilities: Floats) -> Floats:
 
 
 def weights(probabilities: Any) -> Floats:
-    """Checked probabilities, rid of the rounding in their sum."""
+    """`probabilities`, checked, and scaled to take out the rounding in their sum."""
     checked = checks.probabilities("probabilities", probabilities)
     if abs(checked.sum() - 1) > 1e-6:
         raise InputError(f"the probabilities must sum to 1, not to {checked.sum():.7g}")

@@ -1,72 +1,63 @@
-"""The heart of PDEM: a pulse of probability follows each run, and the pulses are summed."""
+"""The sum at the center of PDEM: lesson 06, and Eqs. 7 to 16 of Dang, Le and Ray.
+
+A representative point is one record at one level a. A pulse of probability follows its run, and the
+walls absorb what touches them (`schemes.py`). What is left of all the pulses is the density, and
+what the walls have taken at each level is the fragility.
+"""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from fragkit._checks import Floats
-from fragkit.analysis.columns import Part, describe_runs
-from fragkit.density.batches import Batch
-from fragkit.density.points import Points
-from fragkit.density.transport import Grid
-from fragkit.motions.intensity import IntensityMeasure
+from fragkit.density.schemes import Solver, follow
 
-_RUNS_AT_ONCE = 64  # Their histories are in memory together.
+Run = tuple[Floats, Floats]  # The instants t of one run, in s, and its response x at each.
 
 
-class Sums(NamedTuple):
-    """Some runs, and what their pulses add to the results of each grid.
+def sum_pulses(
+    runs: list[Run], P_record: Floats, P_a: Floats, grid: "Grid", time: Floats, surviving: Floats
+) -> Floats:
+    """F[level, time]: the probability of having failed by each time, given the level (Eq. 16).
 
-    Attributes
-    ----------
-    surviving
-        [grid, time, cell]: the sum of P(record) P(level) times the pulse that is left.
-    absorbed
-        [grid, level, time]: the sum of P(record) times what the walls have taken.
+    `runs` holds the first record at every level, then the second, and so on. `P_record` and `P_a`
+    are the probabilities of the records and of the levels.
+
+    Each pulse holds the probability P(record) P(a), and what is left of it is added to
+    ``surviving[time, cell]`` (Eq. 7). Given the level, P(a) cancels, so F is the sum over the
+    records of P(record) times the share of the pulse that has been absorbed.
     """
+    F = np.zeros((len(P_a), len(time)))
+    for (record, level), (t, x) in zip(np.ndindex(len(P_record), len(P_a)), runs, strict=True):
+        P_run = float(P_record[record] * P_a[level])
+        absorbed = follow(t, grid.in_cells(x), time, grid.solver, P_run, surviving)
+        F[level] += P_record[record] * absorbed
+    return F
 
-    runs: list[Part]
-    surviving: Floats
-    absorbed: Floats
+
+def reliability(P_a: Floats, F: Floats) -> Floats:
+    """R(t), the probability still between the walls (Eq. 10): 1 - the sum of P(a) F(a, t)."""
+    failed = (P_a[:, None] * F).sum(axis=0)
+    return np.maximum(1 - failed, 0)
 
 
 @dataclass(frozen=True)
-class Pulses:
-    """What every run of a study shares. There is a grid for each threshold."""
+class Grid:
+    """Cells of equal width from -limit to limit, and the solver that works on them."""
 
-    measure: IntensityMeasure
-    demand: str
-    levels: Points
-    grids: list[Grid]
-    time: Floats
+    limit: float
+    solver: Solver
 
     @property
-    def records_at_once(self) -> int:
-        return max(1, _RUNS_AT_ONCE // len(self.levels.values))
+    def width(self) -> float:
+        """The width of one cell, in the response's unit."""
+        return 2 * self.limit / self.solver.cells
 
-    def sum_over(self, records: Batch) -> Sums:
-        """Run each record at every level. The batch's values are the records' probabilities."""
-        grids, frames, cells = len(self.grids), len(self.time), self.grids[0].solver.cells
-        sums = Sums(
-            runs=[],
-            surviving=np.zeros((grids, frames, cells)),
-            absorbed=np.zeros((grids, len(self.levels.values), frames)),
-        )
-        for batch in records.split(self.records_at_once):
-            self._add(batch, sums)
-        return sums
+    @property
+    def x(self) -> Floats:
+        """The middle of each cell, in the response's unit."""
+        return (np.arange(self.solver.cells) + 0.5) * self.width - self.limit
 
-    def _add(self, batch: Batch, sums: Sums) -> None:
-        records, levels = batch.suite.packed(), self.levels.values
-        scales = self.measure.scales(records, levels)
-        peaks, paths = batch.members.demand_paths(records, scales, self.demand)
-        sums.runs.append((describe_runs(records, scales, levels, self.measure.label), peaks))
-        for (record, level), path in zip(np.ndindex(scales.shape), paths, strict=True):
-            p_record = batch.values[record]
-            p_run = float(p_record * self.levels.probabilities[level])
-            # Rounding must not put a run's last step after the last frame.
-            steps = np.minimum(np.arange(len(path.x)) * path.step, self.time[-1])
-            for n, grid in enumerate(self.grids):
-                absorbed = grid.carry(steps, path.x, self.time, p_run, sums.surviving[n])
-                sums.absorbed[n, level] += p_record * absorbed
+    def in_cells(self, x: Floats) -> Floats:
+        """How many cells each response x lies above the lower wall."""
+        return (x + self.limit) / self.width

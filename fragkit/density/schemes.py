@@ -18,6 +18,8 @@ _NEGLIGIBLE = 1e-13
 
 
 class Solver(NamedTuple):
+    """The number of cells, the scheme, whether the walls absorb, and whether long steps are cut."""
+
     cells: int
     scheme: int  # A position in SCHEMES.
     absorbing: bool

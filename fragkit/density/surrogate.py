@@ -13,8 +13,14 @@ from fragkit import _checks as checks
 from fragkit._checks import Floats
 from fragkit.analysis.columns import warn_of_lost_runs
 from fragkit.analysis.limits import unit_slip
-from fragkit.density.arguments import demand_name, draw_members, one_or_each, random_laws
-from fragkit.density.batches import Batch, run_batches
+from fragkit.density.batches import (
+    Batch,
+    demand_name,
+    draw_members,
+    one_or_each,
+    random_laws,
+    run_batches,
+)
 from fragkit.errors import InputError, warn
 from fragkit.fragility.curves import Tabulated
 from fragkit.motions.intensity import IntensityMeasure, parse_intensity
@@ -25,7 +31,7 @@ from fragkit.structures.structure import Structure
 from fragkit.units import question_intensity
 
 # The linear oscillators, as (period / the structure's, damping). Yielding adds to both.
-_PROBES = ((1, 0.01), (1, 0.1), (1.5, 0.1), (2, 0.2), (3, 0.2))
+_OSCILLATORS = ((1, 0.01), (1, 0.1), (1.5, 0.1), (2, 0.2), (3, 0.2))
 _RECORDS_PER_CHUNK = 256
 _FEWEST_RUNS = 100
 _NEAR = 0.15  # The share of the runs that count as near the limit.
@@ -63,11 +69,11 @@ def surrogate_curve(
     runs
         At least 100.
     seed
-        Of the records that are run, and of the members.
+        The seed that picks the records to run, and the members.
 
     Returns
     -------
-    A `Tabulated` curve, or a list of them.
+    A `Tabulated` curve at `levels`, in SI; a list of them for a list of thresholds.
     """
     laws, pool, measure = random_laws(structure), as_suite(pool), parse_intensity(im)
     levels = checks.positives("levels", levels)
@@ -76,24 +82,24 @@ def surrogate_curve(
     runs = checks.whole("runs", runs, _FEWEST_RUNS)
     _require_enough(len(pool), len(levels), runs)
     question_intensity(levels, measure.label)
-    members, lots = draw_members(structure, len(pool), seed)
+    members, draws = draw_members(structure, len(pool), seed)
     demand = demand_name(members, demand)
-    chosen = np.argsort(lots)[:runs]
+    chosen = np.argsort(draws)[:runs]
     run_at = np.full(len(pool), np.nan)  # The others get only their linear responses.
     run_at[chosen] = np.resize(levels, runs)
 
     chunks = Batch(pool, members, run_at).split(_RECORDS_PER_CHUNK)
     done = run_batches(partial(_respond, measure, demand), chunks, executor, progress)
     linear, peaks = (np.concatenate(side) for side in zip(*done, strict=True))
-    traits = np.column_stack([linear, *(_scaled(getattr(members, name)) for name in laws)])
+    features = np.column_stack([linear, *(_scaled(getattr(members, name)) for name in laws)])
     peaks = peaks[chosen]
     warn_of_lost_runs(int(np.isinf(peaks).sum()), runs)
 
     curves = []
     for limit in thresholds:
-        chance = _learn(_terms(run_at[chosen], traits[chosen]), peaks, limit)
+        chance = _learn(_terms(run_at[chosen], features[chosen]), peaks, limit)
         _warn_of_doubts(peaks, limit, unit_slip(demand, limit, peaks, levels, measure.label))
-        probability = [chance(_terms(level, traits)).mean() for level in levels]
+        probability = [chance(_terms(level, features)).mean() for level in levels]
         curves.append(Tabulated(levels, np.array(probability), measure.label))
     return one_or_each(threshold, curves)
 
@@ -118,7 +124,7 @@ def _warn_of_doubts(peaks: Floats, limit: float, slip: str) -> None:
             0, f"{failures} of {len(peaks)} runs reach {limit:g}, so the curve extrapolates"
         )
     if doubts:
-        warn("doubtful-surrogate", "; ".join(doubts))
+        warn("unlikely-limit" if slip else "surrogate-extrapolates", "; ".join(doubts))
 
 
 def _respond(measure: IntensityMeasure, demand: str, batch: Batch) -> tuple[Floats, Floats]:
@@ -127,8 +133,8 @@ def _respond(measure: IntensityMeasure, demand: str, batch: Batch) -> tuple[Floa
     records = suite.packed()
     to_one = measure.scales(records, np.ones(1))
     periods = members.period * np.ones(len(suite))
-    probes = [Linear(1, zeta).varied({"period": ratio * periods}) for ratio, zeta in _PROBES]
-    linear = np.log([probe.peak_demands(records, to_one)["displacement"] for probe in probes]).T
+    elastic = [Linear(1, zeta).varied({"period": ratio * periods}) for ratio, zeta in _OSCILLATORS]
+    linear = np.log([each.peak_demands(records, to_one)["displacement"] for each in elastic]).T
     peaks = np.full(len(suite), np.nan)
     if len(run := np.flatnonzero(np.isfinite(run_at))):
         scales = to_one[run] * run_at[run, None] ** (1 / measure.power)
@@ -136,14 +142,14 @@ def _respond(measure: IntensityMeasure, demand: str, batch: Batch) -> tuple[Floa
     return linear, peaks
 
 
-def _terms(level: Floats | float, traits: Floats) -> Floats:
-    """What ln(demand) is regressed on, for each record: a constant, ln(level), and its traits."""
-    ones = np.ones(len(traits))
-    return np.column_stack([ones, np.log(level) * ones, traits])
+def _terms(level: Floats | float, features: Floats) -> Floats:
+    """What ln(demand) is regressed on, for each record: a constant, ln(level) and its features."""
+    ones = np.ones(len(features))
+    return np.column_stack([ones, np.log(level) * ones, features])
 
 
 def _scaled(parameter: Floats) -> Floats:
-    """A random parameter of the structure, as a trait."""
+    """A random parameter of the structure, as a feature of the regression."""
     return np.log(parameter) if parameter.min() > 0 else parameter
 
 

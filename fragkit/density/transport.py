@@ -9,7 +9,8 @@ from fragkit import _checks as checks
 from fragkit._checks import Floats
 from fragkit._display import Summarized
 from fragkit.density.points import weights
-from fragkit.density.schemes import SCHEMES, Solver, follow
+from fragkit.density.pulses import Grid, reliability, sum_pulses
+from fragkit.density.schemes import SCHEMES, Solver
 from fragkit.errors import InputError
 
 CELLS = 1601
@@ -41,31 +42,10 @@ class Evolution(Summarized):
         return {"cells": len(self.x), "final reliability": float(self.reliability[-1])}
 
 
-@dataclass(frozen=True)
-class Grid:
-    """Cells of equal width from -limit to limit, and the solver that works on them."""
-
-    limit: float
-    solver: Solver
-
-    @property
-    def width(self) -> float:
-        return 2 * self.limit / self.solver.cells
-
-    @property
-    def x(self) -> Floats:
-        return (np.arange(self.solver.cells) + 0.5) * self.width - self.limit
-
-    def carry(
-        self, time: Floats, path: Floats, frames: Floats, weight: float, total: Floats
-    ) -> Floats:
-        """`follow`, for a path in the response's unit."""
-        return follow(time, (path + self.limit) / self.width, frames, self.solver, weight, total)
-
-
 def checked_solver(
     cells: int, scheme: str, frames: int, absorbing: bool = True, subdivide: bool = True
 ) -> Solver:
+    """The solver's settings, refused if the density at `frames` instants would be too large."""
     cells, name = checks.whole("cells", cells, 5), str(scheme).lower().replace("_", "-")
     if name not in SCHEMES:
         raise checks.unknown("scheme", scheme, SCHEMES)
@@ -109,6 +89,19 @@ def evolve_density(
     subdivide
         A step that crosses more than one cell is unstable, and so is cut into parts. Turn this
         off to watch it fail.
+
+    Returns
+    -------
+    An `Evolution`: the surviving ``density[x, time]``, per unit of the response, and the
+    probability of having survived to each instant.
+
+    Examples
+    --------
+    >>> import fragkit as fk
+    >>> paths = [[0, 0.02, 0], [0, 0.08, 0]]  # Only the second passes the limit.
+    >>> result = fk.evolve_density([0, 1, 2], paths, probabilities=[0.7, 0.3], limit=0.05)
+    >>> result.reliability.round(3).tolist()
+    [1.0, 0.7, 0.7]
     """
     time, table = checks.vector("time", time), np.atleast_2d(checks.floats("paths", paths))
     shares, limit = weights(probabilities), checks.positive("limit", limit)
@@ -124,7 +117,6 @@ def evolve_density(
             np.abs(table) < limit, "paths", table, "stay within walls that do not absorb"
         )
     grid = Grid(limit, checked_solver(cells, scheme, len(time), absorbing, subdivide))
-    total, absorbed = np.zeros((len(time), grid.solver.cells)), np.zeros(len(time))
-    for path, share in zip(table, shares, strict=True):
-        absorbed += share * grid.carry(time, path, time, share, total)
-    return Evolution(time, grid.x, total.T / grid.width, np.maximum(1 - absorbed, 0))
+    surviving, one_level = np.zeros((len(time), grid.solver.cells)), np.ones(1)
+    F = sum_pulses([(time, path) for path in table], shares, one_level, grid, time, surviving)
+    return Evolution(time, grid.x, surviving.T / grid.width, reliability(one_level, F))

@@ -7,8 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import PowerNorm
 
 from fragkit._checks import Floats, Integers
-from fragkit.density.monte_carlo import MonteCarloResult
-from fragkit.density.passages import PassageResult
+from fragkit.density.monte_carlo import MonteCarloResult, PassageResult
 from fragkit.density.pdem import PdemResult
 from fragkit.density.transport import Evolution
 from fragkit.plots.style import DASHES, GRAY, axes, axes_3d, legend, measure_label, styled, text
