@@ -18,11 +18,10 @@ from fragkit.files.records.reader import read_records
 from fragkit.files.results.reader import read_results
 from fragkit.files.tables import read_table
 from fragkit.fitting.closest import fit_lognormal
-from fragkit.fitting.cloud import fit_cloud
-from fragkit.fitting.goodness import goodness_of_fit
+from fragkit.fitting.cloud import fit_cloud, fit_demand
+from fragkit.fitting.goodness import compare_measures, goodness_of_fit
 from fragkit.fitting.ida import fit_ida
 from fragkit.fitting.outcomes import fit_binary, fit_damage_states, fit_stripes
-from fragkit.fitting.regression import compare_measures, fit_demand
 from fragkit.fragility.collapse import CollapseMixture
 from fragkit.fragility.curves import Curve, Lognormal, Tabulated
 from fragkit.fragility.elements import element

@@ -9,7 +9,7 @@ from fragkit._checks import Floats
 from fragkit.analysis.analyze import analyze
 from fragkit.explorers.base import Explorer, fit_symmetric
 from fragkit.explorers.controls import choice, log_slider, slider
-from fragkit.fitting.regression import fit_demand
+from fragkit.fitting.cloud import fit_demand
 from fragkit.motions.as00 import Scenario
 from fragkit.motions.intensity import averaged_periods, intensity
 from fragkit.motions.records import Record, Suite

@@ -9,8 +9,8 @@ from fragkit import plots
 from fragkit.analysis.demands import Demands
 from fragkit.explorers.base import Explorer
 from fragkit.explorers.controls import log_slider, slider, switch
+from fragkit.fitting.cloud import fit_demand
 from fragkit.fitting.outcomes import fit_binary, fit_stripes
-from fragkit.fitting.regression import fit_demand
 from fragkit.fragility.curves import Lognormal
 from fragkit.plots.fits import plotting_range
 from fragkit.plots.style import BLUE, GRAY, PALE, RED, legend, log_axes, measure_label

@@ -1,7 +1,6 @@
 """The lognormal that stands in for a curve of another shape."""
 
 import numpy as np
-from scipy.optimize import least_squares
 from scipy.special import ndtr, ndtri
 
 from fragkit.errors import InputError, warn
@@ -14,7 +13,20 @@ def fit_lognormal(curve: Curve) -> Lognormal:
 
     The points are a `Tabulated` curve's own, or another curve's percentiles. There are no data
     behind the result, so it has no band.
+
+    Returns
+    -------
+    A `Lognormal` in the measure of `curve`, with its median in that measure's unit.
+
+    Examples
+    --------
+    >>> import fragkit as fk
+    >>> fit = fk.fit_lognormal(fk.Tabulated([0.3, 0.6, 1.2], [0.1, 0.5, 0.9], "PGA [g]"))
+    >>> print(f"{fit.median:.2f} g, beta {fit.beta:.2f}")
+    0.60 g, beta 0.54
     """
+    from scipy.optimize import least_squares  # Slow to load, so only when it is needed.
+
     if not isinstance(curve, Curve):
         raise InputError(f"fit_lognormal takes one curve, not a {type(curve).__name__}")
     if isinstance(curve := unnamed(curve), Tabulated):

@@ -33,7 +33,7 @@ class Misfit(NamedTuple):
     """Departures of data from their curve, which stay near 0 if the curve has the right form.
 
     `parts` is ``[record, departure]``: what each independent record adds to each of them, to first
-    order, once its pull on the fit is allowed for.
+    order, once its influence on the fit is allowed for.
     """
 
     departures: Floats
@@ -56,21 +56,17 @@ class Evidence(ABC):
     measure: str | None
     _samples: dict[tuple[int, int], Sample] = field(default_factory=dict, init=False, repr=False)
 
-    @property
-    @abstractmethod
-    def best(self) -> Floats:
-        """The fitted parameters. Raises `InputError` if there are none."""
-
     @abstractmethod
     def curves(self, parameters: Floats) -> list[Any]:
         """The curve of each row of `parameters`."""
 
     @abstractmethod
     def sample(self, count: int, seed: int) -> Sample:
-        """Parameters that could be the true ones."""
+        """`count` draws of parameters that could be the true ones."""
 
     @abstractmethod
-    def misfit(self) -> Misfit: ...
+    def misfit(self) -> Misfit:
+        """How far the data depart from the fitted curve, for `goodness_of_fit`."""
 
     def chance_misfits(self, parts: Floats, trials: int, generator: np.random.Generator) -> Floats:
         """The largest departure in each of many trials in which the curve's form is right."""
@@ -79,21 +75,24 @@ class Evidence(ABC):
 
     @cached_property
     def x(self) -> Floats:
-        """ln(im), centered so that slope and intercept are nearly independent."""
+        """Each row's ln(im), centered so that slope and intercept are nearly independent."""
         return np.log(self.im) - self.center
 
     @cached_property
     def center(self) -> float:
+        """The mean of ln(im) over all runs."""
         return float(np.average(np.log(self.im), weights=self.count))
 
     @cached_property
     def d_z(self) -> Floats:
-        """``[row, 2]``: the gradient of slope x - cut."""
+        """``[row, 2]``: the gradient of z = slope x - cut, with respect to slope and cut."""
         return np.column_stack([self.x, -np.ones(len(self.x))])
 
-    def fit(self, advice: str = "") -> Any:
-        """The fitted curve, with this evidence. `advice` joins any warning that it extrapolates."""
-        (curve,) = self.curves(self.best[None])
+    def attach_to(self, curve: Any, advice: str = "") -> Any:
+        """The fitted `curve`, with this evidence for its band, and a warning if it is doubtful.
+
+        `advice` joins any warning that the curve extrapolates.
+        """
         low, high = self.im.min(), self.im.max()
         if not low * (1 - 1e-9) <= curve.median <= high * (1 + 1e-9):
             warn(
@@ -113,6 +112,7 @@ class Evidence(ABC):
         return curve
 
     def draws(self, count: int, seed: int) -> Draws:
+        """About `count` curves that could be the true one, with their weights."""
         self.require_records()
         if (sample := self._samples.get((count, seed))) is None:
             self._samples.clear()
@@ -121,6 +121,7 @@ class Evidence(ABC):
         return Draws(self.curves(sample.parameters[possible]), sample.weights[possible])
 
     def scaled(self, factor: float, measure: str) -> Self:
+        """The same data in `measure`, whose intensities are `factor` times as large."""
         return self.but(im=self.im * factor, center=self.center + np.log(factor), measure=measure)
 
     def but(self, **changes: Any) -> Self:
@@ -130,11 +131,15 @@ class Evidence(ABC):
         return other
 
     def require_records(self) -> None:
+        """Raise `InputError` if the records are too few for a band or a test of fit."""
         if (self.count.sum() if self.groups is None else self.groups.max() + 1) < 3:
             raise InputError("a band or a test of fit needs at least 3 independent records")
 
     def medians_and_slopes(self, slope: Floats, cut: Floats) -> list[list[float]]:
-        """For curves in slope x - cut. A draw that does not rise becomes all but level."""
+        """The median and the slope of each curve in slope x - cut.
+
+        A draw that does not rise is given a slope that is nearly 0.
+        """
         slope = np.where(slope > 0, slope, FLATTEST_SLOPE)
         slope = np.maximum(slope, np.abs(cut) / 500)  # Beyond this the median overflows.
         return np.column_stack([np.exp(self.center + cut / slope), slope]).tolist()
@@ -146,11 +151,11 @@ class Evidence(ABC):
             for median, steepness in self.medians_and_slopes(slope, cut)
         ]
 
-    def running_misfit(self, residuals: Floats, gradients: Floats, pulls: Floats) -> Misfit:
+    def running_misfit(self, residuals: Floats, gradients: Floats, influence: Floats) -> Misfit:
         """The running mean of `residuals`, in order of intensity.
 
-        `gradients` and `pulls` are ``[row, parameter]``: how each row's fitted value follows the
-        parameters, and how far one of its runs moves them.
+        `gradients` and `influence` are ``[row, parameter]``: how each row's fitted value follows
+        the parameters, and how far one of its runs moves them.
         """
         rows = np.arange(len(self.x))
         steps = np.searchsorted(checkpoints(self.x), self.x)
@@ -158,7 +163,7 @@ class Evidence(ABC):
         departures = np.cumsum(in_step @ (self.count * residuals))
         following = np.cumsum(in_step @ (self.count[:, None] * gradients), axis=0)
         direct = np.cumsum((self.by_record.multiply(residuals) @ in_step.T).toarray(), axis=1)
-        parts = direct - self.by_record @ pulls @ following.T
+        parts = direct - self.by_record @ influence @ following.T
         return Misfit(departures / self.count.sum(), parts / self.count.sum())
 
     @cached_property
@@ -190,7 +195,7 @@ def checkpoints(x: Floats) -> Floats:
 
 
 def group_numbers(groups: ArrayLike | None, im: Floats) -> Integers | None:
-    """Labels of any kind, as numbers from 0; or None if no two runs share one."""
+    """Each run's record as a number from 0, whatever its label; None if no runs share one."""
     if groups is None:
         return None
     numbers = pd.factorize(np.ravel(np.asarray(groups, dtype=object)))[0]

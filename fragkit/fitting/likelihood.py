@@ -32,7 +32,7 @@ IMPOSSIBLE = Likelihood(-np.inf, np.empty(0), np.empty(0))
 
 
 def maximize(objective: Callable[[Floats], Likelihood], start: Floats) -> Floats:
-    """Newton's method for a concave objective."""
+    """The point at which a concave objective is greatest, by Newton's method from `start`."""
     point, here = start, objective(start)
     for _ in range(200):
         try:
@@ -53,7 +53,8 @@ class LikelihoodEvidence(Evidence):
     """Evidence whose slope and cuts are found by maximum likelihood."""
 
     @abstractmethod
-    def likelihood(self, parameters: Floats) -> Likelihood: ...
+    def likelihood(self, parameters: Floats) -> Likelihood:
+        """ln L of the data at these parameters, with its derivatives."""
 
     @abstractmethod
     def log_density(self, parameters: Floats) -> Floats:
@@ -67,7 +68,8 @@ class LikelihoodEvidence(Evidence):
         """Raise `InputError` if the likelihood has no maximum."""
 
     @abstractmethod
-    def first_guess(self) -> Floats: ...
+    def first_guess(self) -> Floats:
+        """The parameters from which Newton's method starts."""
 
     def outcomes(self) -> tuple[Floats, Floats, Floats]:
         """The scores, deviates and jumps of `SharedRecords`, for a fit that takes groups."""
@@ -80,6 +82,7 @@ class LikelihoodEvidence(Evidence):
 
     @cached_property
     def best(self) -> Floats:
+        """The parameters of greatest likelihood. Raises `InputError` if there are none."""
         self.require_fit()
         best = maximize(self.likelihood, self.first_guess())
         if best[0] < FLATTEST_SLOPE:
@@ -88,8 +91,12 @@ class LikelihoodEvidence(Evidence):
 
     @cached_property
     def covariance(self) -> Floats:
-        """That of the parameters, from the likelihood's curvature."""
+        """The covariance matrix of the parameters, from the likelihood's curvature."""
         return np.linalg.inv(-self.likelihood(self.best).hessian)
+
+    def fit(self) -> Lognormal:
+        """The curve of greatest likelihood, with this evidence."""
+        return self.attach_to(self.curves(self.best[None])[0])
 
     def curves(self, parameters: Floats) -> list[Lognormal]:
         return self.lognormals(parameters[:, 0], parameters[:, 1])
@@ -99,10 +106,11 @@ class LikelihoodEvidence(Evidence):
 
     @property
     def dimensions(self) -> int:
-        """Those of the points that `sample_at` takes."""
+        """How many coordinates each point must have, for `sample_at`."""
         return len(self.best) + shared_records.DIMENSIONS
 
     def sample_at(self, points: Floats) -> Sample:
+        """A draw of the parameters for each of `points`, which lie in the unit cube."""
         own, further = np.hsplit(points, [len(self.best)])
         sample = sample_likelihood(self.log_density, self.best, self.covariance, own, self.terms)
         if self.groups is None:
@@ -113,8 +121,10 @@ class LikelihoodEvidence(Evidence):
         return Sample(records.spread(sample.parameters, further), sample.weights)
 
     def no_rise(self) -> InputError:
+        """The error for data in which failure does not rise with intensity."""
         return InputError("failures do not become more frequent as intensity rises")
 
 
 def log_normal_density(z: Floats) -> Floats:
+    """The logarithm of the standard normal density at z."""
     return -(z**2) / 2 - np.log(2 * np.pi) / 2

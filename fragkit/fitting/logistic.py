@@ -65,5 +65,5 @@ class Collapses(LikelihoodEvidence):
     def misfit(self) -> Misfit:
         p = expit(self.d_z @ self.best)
         gradients = (p * (1 - p))[:, None] * self.d_z
-        pulls = self.outcomes()[0] @ self.covariance
-        return self.running_misfit(self.collapsed - p, gradients, pulls)
+        influence = self.outcomes()[0] @ self.covariance
+        return self.running_misfit(self.collapsed - p, gradients, influence)

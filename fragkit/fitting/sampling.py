@@ -31,6 +31,7 @@ def even_points(count: int, dimensions: int, seed: int) -> Floats:
 
 
 def equally_weighted(parameters: Floats) -> Sample:
+    """A `Sample` in which every row of `parameters` has the same weight."""
     return Sample(parameters, np.full(len(parameters), 1 / len(parameters)))
 
 

@@ -1,9 +1,10 @@
 """The uncertainty that is added when one record serves many runs.
 
-The likelihood takes every run as news, but a record that is harsh at one level is harsh at the
-next. So a run's outcome is taken to come from a normal variable, of which a share is its record's:
-1 if outcomes never weave, and 0 if records do not matter. That one number is far steadier, with 20
-records, than the whole sandwich estimate, which serves only as a floor.
+The likelihood takes the runs as independent, but a record that is harsh at one level is harsh at
+the next. So a run's outcome is taken to come from a normal variable, of which a share is its
+record's: 1 if a record that fails at one level fails at all higher ones, and 0 if records do not
+matter. That one number is far steadier, with 20 records, than the whole sandwich estimate, which
+serves only as a lower limit.
 """
 
 from dataclasses import dataclass
@@ -17,7 +18,7 @@ from scipy.special import ndtri
 from fragkit._checks import Floats, Integers
 from fragkit.fitting.sampling import deviation_ratio
 
-DIMENSIONS = 3  # Of the points that `spread` takes.
+DIMENSIONS = 3  # How many coordinates each point has, for `spread`.
 _TERMS = 24
 _MOST_FREEDOM = 1e7
 
@@ -94,7 +95,7 @@ class SharedRecords:
 
     @cached_property
     def _series(self) -> Floats:
-        """The same sum in the model, as coefficients of powers of the share: Mehler's expansion."""
+        """The model's value of `_observed`, as a power series in the share: Mehler's expansion."""
         series = np.zeros((_TERMS + 1, *self.covariance.shape))
         z = self.deviates
         previous, hermite = np.zeros_like(z), np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from fragkit.analysis.demands import Demands
-from fragkit.fitting.regression import fit_demand
+from fragkit.fitting.cloud import fit_demand
 from fragkit.fragility.curves import Curve
 from fragkit.fragility.model import FragilityModel, as_model
 from fragkit.plots.style import (

@@ -12,7 +12,7 @@ from fragkit.analysis.demands import Demands
 from fragkit.analysis.limits import unit_slip
 from fragkit.analysis.tracing import Traces
 from fragkit.errors import InputError, warn
-from fragkit.fitting.stopping import question_stopping
+from fragkit.fitting.outcomes import question_stopping
 from fragkit.risk.hazard import Hazard
 from fragkit.units import measure_conversion, parse_measure
 

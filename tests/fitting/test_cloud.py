@@ -40,6 +40,11 @@ def test_collapses_against_statsmodels(blank, flags):
     assert curve(curve.median) == pytest.approx(0.5)
 
 
+def test_the_band_of_a_cloud_with_collapses_is_the_same_in_any_unit():
+    curve, at = fk.fit_cloud(IM, DEMAND, 0.02, COLLAPSED, measure="PGA [m/s2]"), np.array([1, 3])
+    assert np.array(curve.to("g").band(at / fk.G)) == pytest.approx(np.array(curve.band(at)))
+
+
 def test_a_median_beyond_the_cloud_is_flagged():
     im = 0.4 * IM / IM.max()
     with pytest.warns(fk.FragkitWarning, match="extrapolates"):
