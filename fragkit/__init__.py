@@ -4,8 +4,7 @@ from fragkit import cases
 from fragkit.analysis.analyze import analyze
 from fragkit.analysis.demands import Demands
 from fragkit.analysis.tracing import trace_ida
-from fragkit.density.monte_carlo import monte_carlo
-from fragkit.density.passages import first_passage
+from fragkit.density.monte_carlo import first_passage, monte_carlo
 from fragkit.density.pdem import pdem
 from fragkit.density.points import Points, representative_points
 from fragkit.density.surrogate import surrogate_curve
@@ -19,11 +18,10 @@ from fragkit.files.records.reader import read_records
 from fragkit.files.results.reader import read_results
 from fragkit.files.tables import read_table
 from fragkit.fitting.closest import fit_lognormal
-from fragkit.fitting.cloud import fit_cloud
-from fragkit.fitting.goodness import goodness_of_fit
+from fragkit.fitting.cloud import fit_cloud, fit_demand
+from fragkit.fitting.goodness import compare_measures, goodness_of_fit
 from fragkit.fitting.ida import fit_ida
 from fragkit.fitting.outcomes import fit_binary, fit_damage_states, fit_stripes
-from fragkit.fitting.regression import compare_measures, fit_demand
 from fragkit.fragility.collapse import CollapseMixture
 from fragkit.fragility.curves import Curve, Lognormal, Tabulated
 from fragkit.fragility.elements import element
