@@ -4,11 +4,13 @@ Its first line says which study it belongs to. Each other line holds some runs a
 checksum. Lines are only ever added, so a kill can spoil no line but the one being written.
 """
 
+import hashlib
 import json
 import os
 import uuid
 import zlib
 from collections.abc import Callable
+from dataclasses import fields, is_dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -21,10 +23,22 @@ from fragkit.errors import InputError, warn
 FORMAT, VERSION = "fragkit checkpoint", 2
 _OPENING = json.dumps({"format": FORMAT})[:-1].encode()
 _DISPUTE = json.dumps({"names_disputed": True})
+_WORDS = {
+    "structure": "parameters of the structure",
+    "records": "records",
+    "measure": "intensity measures",
+    "levels": "levels",
+}
+
+Settings = dict[str, str]  # A digest of each value and each piece of code that a function names.
 
 
 class Finished(NamedTuple):
-    """One stored run. Only a function's has a digest and, from version 2 on, an earthquake."""
+    """One stored run.
+
+    A function's run has `function`, a digest that tells the versions of that function apart, and
+    from format version 2 on its record's `earthquake`.
+    """
 
     record: int
     runs: Columns
@@ -42,10 +56,14 @@ class Finished(NamedTuple):
 
 
 class Checkpoint:
-    """`study` is plain data that must match. `function` is the digest of a user's function."""
+    """The file at `path`, and the finished runs that it holds.
+
+    `study` is plain data that the file's header must match. Each record owns `per_record` rows.
+    `settings` are those of a user's function, and None for a built-in structure.
+    """
 
     def __init__(
-        self, path: str | os.PathLike, study: dict[str, Any], function: str | None, per_record: int
+        self, path: str | os.PathLike, study: dict, settings: Settings | None, per_record: int
     ) -> None:
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"checkpoint must be the path of a file, not {path!r}")
@@ -53,9 +71,10 @@ class Checkpoint:
         self.path = path / "checkpoint.jsonl" if path.is_dir() else path
         self.finished: dict[int, Finished] = {}  # By row.
         self.names_disputed = False
-        self.settings: dict[str, str] = {}  # The function's, when it last wrote here.
-        self.new_settings: dict[str, str] = {}  # To be saved with the next run.
-        self._function, self._per_record, self._ours = function, per_record, True
+        self.settings: Settings = {}  # The function's, when it last wrote here.
+        self.new_settings = settings or {}  # To be saved with the next run.
+        self._function = None if settings is None else digest(settings)
+        self._per_record, self._ours = per_record, True
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True)
             with self.path.open("a+b") as file:
@@ -63,7 +82,7 @@ class Checkpoint:
                 self._header = file.readline()
                 if self._has_header(self._header, study):
                     for line in file:
-                        self._take(line)
+                        self._read_line(line)
                 else:
                     self._header = _new_header(study)
                     file.truncate(0)
@@ -72,19 +91,12 @@ class Checkpoint:
         except OSError as error:
             raise InputError(f"cannot use the checkpoint {self.path}: {error.strerror}") from None
 
-    @property
-    def function_differs(self) -> bool:
-        """Whether no finished run came from the user's function as it is now."""
-        # Version 1, which noted no earthquake, had a digest of another kind.
-        writers = {each.function for each in self.finished.values() if each.earthquake}
-        return bool(writers) and self._function not in writers
-
     def keep_only(self, wanted: Callable[[Finished], bool]) -> None:
-        """Take the other runs as not done. The file is not touched."""
+        """Treat the runs that are not `wanted` as not done. The file is not touched."""
         self.finished = {row: each for row, each in self.finished.items() if wanted(each)}
 
     def load(self, chunk: Chunk) -> Part | None:
-        """These runs, if all of them are finished."""
+        """The stored runs of `chunk`, or None unless all of them are finished."""
         if any(row not in self.finished for row in chunk.rows):
             return None
         found = [self.finished[row] for row in chunk.rows]
@@ -150,7 +162,7 @@ class Checkpoint:
             "It is untouched; give another path, or delete it to start again"
         )
 
-    def _take(self, line: bytes) -> None:
+    def _read_line(self, line: bytes) -> None:
         if line.strip():
             self.names_disputed = line.strip() == _DISPUTE.encode()
         try:
@@ -169,6 +181,26 @@ class Checkpoint:
             self.finished[row] = Finished(row // self._per_record, *run, function, earthquake)
 
 
+def parameters(value: Any) -> Any:
+    """A built-in structure as plain data. Defaults are left out, so a new one changes nothing."""
+    if is_dataclass(value):
+        given = [(f.name, getattr(value, f.name), f.default) for f in fields(value) if f.init]
+        chosen = {name: parameters(v) for name, v, usual in given if np.ndim(v) or v != usual}
+        return {"kind": type(value).__name__} | chosen
+    if np.ndim(value):
+        return [parameters(each) for each in value]
+    return value if value is None or isinstance(value, str) else float(value)
+
+
+def digest(*parts: Any) -> str:
+    """The SHA-256 hash, as text, of arrays and of anything that JSON can hold."""
+    total = hashlib.sha256()
+    for part in parts:
+        is_array = isinstance(part, np.ndarray)
+        total.update(part.astype("<f8").tobytes() if is_array else json.dumps(part).encode())
+    return total.hexdigest()
+
+
 def earthquake_of(chunk: Chunk) -> list[float | None]:
     """The magnitude and distance of a chunk's one record, which a function may look at."""
     record = chunk.suite[0]
@@ -176,7 +208,7 @@ def earthquake_of(chunk: Chunk) -> list[float | None]:
 
 
 def _new_header(study: dict[str, Any]) -> bytes:
-    """The id tells this file from one that another study starts on the same path."""
+    """The first line of a new file. Its id tells it from another study's file on the same path."""
     header = {"format": FORMAT, "format_version": VERSION, "id": uuid.uuid4().hex, "study": study}
     return json.dumps(header).encode() + b"\n"
 
@@ -185,16 +217,8 @@ def _one_run(columns: Columns, n: int) -> Columns:
     return {name: values[n : n + 1] for name, values in columns.items()}
 
 
-_WORDS = {
-    "structure": "parameters of the structure",
-    "records": "records",
-    "measure": "intensity measures",
-    "levels": "levels",
-}
-
-
 def _plain(columns: Columns) -> dict[str, list]:
-    """JSON has no infinity, so a lost run's demands are null."""
+    """Columns as lists. JSON has no infinity, so a lost run's demands are null."""
     return {
         name: (v if v.dtype == object else np.where(np.isfinite(v), v, np.array(None))).tolist()
         for name, v in columns.items()

@@ -18,27 +18,27 @@ from fragkit.analysis.settings import settings_of
 from fragkit.errors import warn
 from fragkit.motions.records import Suite
 
-_FEW = 4
+_REPEATS = 4
 _ROUNDING = 1e-6  # A smaller relative gap is no change.
-_SLIGHT = 1e-3  # A function may scatter by this much with no word said.
+_SLIGHT = 1e-3  # A function may scatter by this much with no warning.
 _SCATTERS = 10  # A gap of more times the function's own scatter is a change.
 
 Run = Callable[[list[Chunk]], list[Part]]
 
 
-def vouch_for(
+def verify_checkpoint(
     store: Checkpoint, function: object, chunk_of: Callable[[int], Chunk], run: Run
 ) -> None:
     """Refuse `store` unless `function`, which `run` calls, still gives its runs.
 
     Runs that were lost, or that named their demands wrongly, are dropped, to be done again.
     """
-    store.new_settings = before = settings_of(function)
+    before = store.new_settings
     store.keep_only(lambda finished: finished.converged)
     _drop_misnamed(store, chunk_of, run)
     if not store.finished:
         return
-    rows = _telling_rows(store.finished)
+    rows = _rows_to_repeat(store.finished)
     rows += _rows_of_other_earthquakes(store.finished, chunk_of, run, skip=rows)
     _compare(store, rows, [chunk_of(row) for row in rows], run)
     # What those runs have altered, such as a count of calls, is no setting.
@@ -46,13 +46,12 @@ def vouch_for(
     changed = sorted(
         name for name in steady if store.settings.get(name) not in (None, steady[name])
     )
-    if changed or store.function_differs:
-        which = f" ({some(changed)})" if changed else ""
+    if changed:
         warn(
             "function-changed",
-            f"the function, or a value that it uses, has changed since {store.path} was written"
-            f"{which}. It still gives the same demands for {len(rows)} of the finished runs, so "
-            "all are kept; use a new checkpoint if the change bears on the others",
+            f"the function, or a value that it uses, has changed since {store.path} was written "
+            f"({some(changed)}). It still gives the same demands for {len(rows)} of the finished "
+            "runs, so all are kept; use a new checkpoint if the change bears on the others",
         )
 
 
@@ -66,7 +65,7 @@ def _drop_misnamed(store: Checkpoint, chunk_of: Callable[[int], Chunk], run: Run
         store.keep_only(lambda finished: finished.demands.keys() == now.keys())
 
 
-def _telling_rows(finished: dict[int, Finished]) -> list[int]:
+def _rows_to_repeat(finished: dict[int, Finished]) -> list[int]:
     """A few runs from the most severe to the mildest, of different records where there are any.
 
     Strength shows in a severe run, and stiffness and damping in a mild one.
@@ -76,11 +75,11 @@ def _telling_rows(finished: dict[int, Finished]) -> list[int]:
     severity /= np.maximum(severity.max(axis=0), np.finfo(float).tiny)
     ranked = [rows[n] for n in np.argsort(-severity.sum(axis=1), kind="stable")]
     chosen = [ranked[0]]
-    bands = np.array_split(ranked[:0:-1], _FEW - 1)
+    bands = np.array_split(ranked[:0:-1], _REPEATS - 1)
     for band in (band.tolist() for band in bands if len(band)):
         seen = {finished[row].record for row in chosen}
         chosen.append(next((row for row in band if finished[row].record not in seen), band[0]))
-    for row in ranked:  # Each version of the function that wrote here answers for itself.
+    for row in ranked:  # One run of each version of the function that wrote here.
         if finished[row].function not in {finished[other].function for other in chosen}:
             chosen.append(row)
     return chosen
@@ -116,6 +115,7 @@ def _looks_at_earthquakes(chunk: Chunk, finished: Finished, run: Run) -> bool:
 
 
 def _compare(store: Checkpoint, rows: list[int], chunks: list[Chunk], run: Run) -> None:
+    """Repeat the runs at `rows`, and refuse `store` if their demands have changed."""
     finished = [store.finished[row] for row in rows]
     names = list(finished[0].demands)
 
@@ -134,7 +134,7 @@ def _compare(store: Checkpoint, rows: list[int], chunks: list[Chunk], run: Run) 
     if gaps.max() <= _ROUNDING:
         return
     # Either the function has changed, or it does not repeat itself exactly. More runs tell which.
-    repeats = [_gaps(now, again()) for _ in range(math.ceil(_FEW / len(rows)))]
+    repeats = [_gaps(now, again()) for _ in range(math.ceil(_REPEATS / len(rows)))]
     scatter = np.max(repeats, axis=(0, 1))
     unexplained = np.where(gaps > np.maximum(_SCATTERS * scatter, _ROUNDING), gaps, 0)
     if unexplained.any():
@@ -153,13 +153,13 @@ def _compare(store: Checkpoint, rows: list[int], chunks: list[Chunk], run: Run) 
 
 
 def _table(demands: list[Columns], names: Iterable[str] = ()) -> Floats:
-    """Single runs as [run, demand]."""
+    """The demands of single runs, as one array[run, demand]."""
     names = list(names or demands[0])
     return np.array([[each[name].item() for name in names] for each in demands])
 
 
 def _gaps(first: Floats, second: Floats) -> Floats:
-    """Relative differences. That between a number and a lost run is 1."""
+    """Relative differences. The difference between a number and a lost run is 1."""
     size = np.maximum(np.abs(first), np.abs(second))
     with np.errstate(invalid="ignore"):
         gaps = np.abs(first - second) / np.where(size > 0, size, 1)

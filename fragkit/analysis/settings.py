@@ -1,6 +1,7 @@
-"""The values and the methods that a user's function reaches by name.
+"""The code and the values that a user's function reaches by name.
 
-A few repeated runs miss a change that touches one record or one level. These show most of them.
+The repeated runs of resume.py decide whether a checkpoint is kept. They can miss a change that
+touches one record or one level, so a change in these settings gives a warning.
 """
 
 import hashlib
@@ -18,22 +19,28 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fragkit.analysis.fingerprint import digest
+from fragkit.analysis.checkpoint import Settings, digest
 
 _PLAIN = (str, int, float, list, tuple, dict, set, frozenset, PurePath)
 _DATA = (*_PLAIN, np.generic, np.ndarray, pd.Series, pd.DataFrame)
 
 
-def settings_of(function: Any) -> dict[str, str]:
-    """A short digest of each, by name. What is empty is left out, as it may be a cache."""
-    walk = _Walk()
+def settings_of(function: Any) -> Settings:
+    """A short digest of each setting, by name. Empty data are left out, as they may be a cache."""
+    unwrapped = function.func if isinstance(function, partial) else function
+    walk = _Walk(getattr(unwrapped, "__module__", None))
     walk.visit("the function", function)
+    walk.visit("the code", walk.code)
     return walk.found
 
 
 class _Walk:
-    def __init__(self) -> None:
-        self.found: dict[str, str] = {}
+    """Follows names through a user's code. The module `home` is the user's, even if installed."""
+
+    def __init__(self, home: str | None) -> None:
+        self.found: Settings = {}
+        self.code: list[Any] = []  # The function's, and that of the functions it calls by name.
+        self._home = home
         self._owners: dict[int, tuple[str, Any]] = {}  # Objects whose attributes may be named.
         self._functions: set[FunctionType] = set()
 
@@ -54,46 +61,50 @@ class _Walk:
             for wrapped in ("fget", "func", "__func__"):
                 self.visit(name, getattr(value, wrapped, None))
         elif isinstance(value, FunctionType):
-            self._enter(value)
-        elif id(value) not in self._owners and (_is_the_users(value) or _holds_fields(value)):
+            self._enter(name, value)
+        elif id(value) not in self._owners and (self._is_the_users(value) or _holds_fields(value)):
             named = value if isinstance(value, type | ModuleType) else type(value)
             self._owners[id(value)] = named.__name__, value
             self.visit(name, inspect.getattr_static(value, "__call__", None))
 
-    def _enter(self, function: FunctionType) -> None:
-        if function in self._functions or not _is_the_users(function):
+    def _enter(self, reached_as: str, function: FunctionType) -> None:
+        if function in self._functions or not self._is_the_users(function):
             return
         self._functions.add(function)
         code, scope = function.__code__, function.__globals__
+        blocks = list(_blocks(code))
+        if "." not in reached_as:
+            self.code += [(each.co_code.hex(), each.co_names, each.co_consts) for each in blocks]
         if code.co_name != "<lambda>":  # It has no name to be known by.
             self.visit(function.__qualname__, [code.co_code.hex(), code.co_consts])
-            defaults = [function.__defaults__, function.__kwdefaults__]
-            self.visit(f"the defaults of {function.__qualname__}", defaults)
+        defaults = [function.__defaults__, function.__kwdefaults__]
+        self.visit(f"the defaults of {function.__qualname__}", defaults)
         for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
             with suppress(ValueError):  # Its variable has no value yet.
                 self.visit(name, cell.cell_contents)
-        for name in _names_in(code):
+        for name in (name for block in blocks for name in block.co_names):
             self.visit(name, scope.get(name, sys.modules.get(name)))
             for owner, value in list(self._owners.values()):
                 self.visit(f"{owner}.{name}", inspect.getattr_static(value, name, None))
 
+    def _is_the_users(self, value: Any) -> bool:
+        """Whether `value` comes from a script or a notebook, and not from Python or a library."""
+        if isinstance(value, ModuleType):
+            name = value.__name__
+        else:
+            name = (value if isinstance(value, type | FunctionType) else type(value)).__module__
+        if (name or "").partition(".")[0] in {*sys.stdlib_module_names, "fragkit"}:
+            return False
+        file = getattr(sys.modules.get(name), "__file__", None) or ""
+        return name == self._home or "-packages" not in file
 
-def _names_in(code: CodeType) -> Iterator[str]:
-    yield from code.co_names
+
+def _blocks(code: CodeType) -> Iterator[CodeType]:
+    """A function's code, and the code of each function and comprehension inside it."""
+    yield code
     for inner in code.co_consts:
         if isinstance(inner, CodeType):
-            yield from _names_in(inner)
-
-
-def _is_the_users(value: Any) -> bool:
-    """Whether it comes from a script or a notebook, and not from Python or a library."""
-    if isinstance(value, ModuleType):
-        name = value.__name__
-    else:
-        name = (value if isinstance(value, type | FunctionType) else type(value)).__module__ or ""
-    if name.partition(".")[0] in {*sys.stdlib_module_names, "fragkit"}:
-        return False
-    return "-packages" not in (getattr(sys.modules.get(name), "__file__", None) or "")
+            yield from _blocks(inner)
 
 
 def _holds_fields(value: Any) -> bool:

@@ -6,12 +6,12 @@ from concurrent.futures import Executor
 from functools import partial
 from typing import Any
 
-from fragkit.analysis.checkpoint import Checkpoint
+from fragkit.analysis.checkpoint import Checkpoint, digest, parameters
 from fragkit.analysis.chunks import run_chunks
 from fragkit.analysis.columns import Part, all_converged
-from fragkit.analysis.fingerprint import digest, function_digest, parameters
-from fragkit.analysis.resume import vouch_for
+from fragkit.analysis.resume import verify_checkpoint
 from fragkit.analysis.runs import Chunk, Model, run_chunk
+from fragkit.analysis.settings import settings_of
 from fragkit.errors import InputError
 from fragkit.motions.intensity import IntensityMeasure
 from fragkit.motions.records import Suite
@@ -53,8 +53,8 @@ class Study:
             "measure": self.measure.label,
             "levels": levels,
         }
-        function = None if self.built_in else function_digest(self.structure)
-        self._store = store = Checkpoint(path, study, function, per_record)
+        settings = None if self.built_in else settings_of(self.structure)
+        self._store = store = Checkpoint(path, study, settings, per_record)
 
         def chunk_of(row: int) -> Chunk:
             finished = store.finished[row]
@@ -62,7 +62,7 @@ class Study:
             return Chunk([row], self.suite[finished.record : finished.record + 1], level)
 
         if not self.built_in:
-            vouch_for(store, self.structure, chunk_of, self._do)
+            verify_checkpoint(store, self.structure, chunk_of, self._do)
             self._first = next(((f.runs, f.demands) for f in store.finished.values()), None)
 
     def run(self, chunks: list[Chunk]) -> list[Part]:

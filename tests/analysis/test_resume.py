@@ -1,9 +1,10 @@
 """A checkpoint of a user's function never answers for another model."""
 
 import shutil
+import sys
 from dataclasses import replace
 from pathlib import Path
-from types import SimpleNamespace
+from types import ModuleType, SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -214,3 +215,35 @@ def test_data_of_any_usual_type_is_a_setting(study, held):
     study(model_with(held("a")))
     with pytest.warns(fk.FragkitWarning, match="the defaults of"):
         study(model_with(held("b")))
+
+
+@pytest.mark.parametrize(
+    ("first", "edited"),
+    [
+        ("model = lambda r: {'peak': min(r.pga, 9)}", "model = lambda r: {'peak': min(r.pga, 8)}"),
+        ("model = lambda r, k=9: {'peak': r.pga}", "model = lambda r, k=8: {'peak': r.pga}"),
+        (
+            "def model(r): return {'peak': max([r.pga])}",
+            "def model(r): return {'peak': min([r.pga])}",
+        ),
+        (
+            "def model(r): return {'peak': (lambda: min(r.pga, 9))()}",
+            "def model(r): return {'peak': (lambda: min(r.pga, 8))()}",
+        ),
+    ],
+    ids=["a lambda", "its default", "a name", "an inner function"],
+)
+@pytest.mark.parametrize("folder", ["scripts", "site-packages"])
+def test_an_edit_that_the_repeated_runs_do_not_show_is_reported(
+    study, monkeypatch, first, edited, folder
+):
+    module = ModuleType("my_model")
+    module.__file__ = f"/{folder}/my_model.py"
+    monkeypatch.setitem(sys.modules, "my_model", module)
+    for _ in range(2):
+        exec(first, vars(module))
+        study(module.model)
+    exec(edited, vars(module))
+    with pytest.warns(fk.FragkitWarning) as caught:
+        study(module.model)
+    assert [each.message.code for each in caught] == ["function-changed"]
