@@ -1,69 +1,94 @@
-"""Choose the levels at which to run one record, on the way to its first failure."""
+"""Find the lowest level at which one record collapses a structure: hunt, close in, and fill.
+
+The levels are the rungs of a ladder, 1% apart, and rung 0 is the start. `failed` holds the outcome
+at each rung that has been run. Each stage gives the rungs to run next, or none once it is done.
+"""
 
 import math
-from dataclasses import dataclass, field
 
-RISE = 1.01  # From one rung to the next. Rung 0 is the start.
-_HUNT = 64  # Rungs, or a factor of 1.9.
-REACH = 24 * _HUNT  # The rungs end this far either side of the start.
-_DEPTH = 288  # The curve is traced from this many rungs below its end, a factor of 18.
+Outcomes = dict[int, bool]
+
+RISE = 1.01  # From one rung to the next.
+_STRIDE = 64  # The rungs in one step of the hunt, a factor of 1.9.
+REACH = 24 * _STRIDE  # The rungs end this far either side of the start.
+_DEPTH = 288  # The curve is filled in from this many rungs below its end, a factor of 18.
 _FOOT = 448  # One run lies this far below, a factor of 86, for the lightest damage.
-_NEAR = 96  # Cheap runs are twice as dense within this many rungs of the end.
-_BUDGET = 20  # Runs that are costly.
+_BUDGET = 20  # Filling stops at this many runs.
 
 
-@dataclass
-class Search:
-    """`top` is the highest rung to try, and `failed` the outcome at each rung that has been run.
+def next_rungs(failed: Outcomes, top: int) -> list[int]:
+    """The rungs to run next, none of them above `top`, or an empty list at the search's end."""
+    return _hunt(failed, top) or _close_in(failed) or _fill(failed)
 
-    If runs are `cheap`, several at once cost little more than one, so the search asks for more.
+
+def _hunt(failed: Outcomes, top: int) -> list[int]:
+    """Take large steps up until a run fails, or down until one stands."""
+    if not failed:
+        return [0]
+    lowest, highest = min(failed), max(failed)
+    if failed[lowest] and lowest > -REACH:
+        return [lowest - _STRIDE]
+    if not any(failed.values()) and highest < top:
+        return [min(highest + _STRIDE, top)]
+    return []
+
+
+def _close_in(failed: Outcomes) -> list[int]:
+    """Halve the gap below the first failure, until that is one rung."""
+    end, gap = _end(failed), _gap(failed)
+    # A record can fail at one level and survive a higher one, so first look further down.
+    if gap and (below := _untried(failed, _STRIDE, every=16)):
+        return below[:1]
+    return [end - math.ceil(gap / 2)] if gap > 1 else []
+
+
+def _fill(failed: Outcomes) -> list[int]:
+    """Spend the runs that are left on the curve: its widest gaps first, and from the top down."""
+    rungs = [rung for every in (64, 32, 16) for rung in reversed(_untried(failed, _DEPTH, every))]
+    runs_left = max(_BUDGET - len(failed), 0)
+    return list(dict.fromkeys(_foot(failed) + rungs))[:runs_left]
+
+
+def first_failure(failed: Outcomes) -> float:
+    """The lowest rung that is known to fail, or infinity."""
+    return min((rung for rung, fails in failed.items() if fails), default=math.inf)
+
+
+def _end(failed: Outcomes) -> int:
+    """The rung at which the curve ends: its first failure, or else its highest run."""
+    return int(min(first_failure(failed), max(failed)))
+
+
+def _gap(failed: Outcomes) -> int:
+    """The rungs from the first failure down to a run that stood; 0 if either is lacking."""
+    end = _end(failed)
+    return end - max((rung for rung in failed if rung < end), default=end) if failed[end] else 0
+
+
+def _foot(failed: Outcomes) -> list[int]:
+    """One rung far below the end, unless a run lies that low already."""
+    rung = max((_end(failed) - _FOOT) // _STRIDE * _STRIDE, -REACH)
+    return [rung] if rung < min(failed) else []
+
+
+def _untried(failed: Outcomes, depth: int, every: int) -> list[int]:
+    """The multiples of `every` that have not been run, within `depth` below the curve's end."""
+    end = _end(failed)
+    lowest = math.ceil(max(end - depth, -REACH) / every) * every
+    return [rung for rung in range(lowest, end, every) if rung not in failed]
+
+
+_NEAR = 96  # A batch is twice as dense within this many rungs of the end.
+
+
+def next_batch(failed: Outcomes, top: int) -> list[int]:
+    """`next_rungs` for an oscillator, of which many runs at once cost little more than one.
+
+    It fills the curve first, and then runs every rung of the gap below the first failure.
     """
-
-    top: int
-    cheap: bool
-    failed: dict[int, bool] = field(default_factory=dict)
-
-    @property
-    def first_failure(self) -> float:
-        """The lowest rung known to fail, or infinity."""
-        return min((rung for rung, failed in self.failed.items() if failed), default=math.inf)
-
-    def next_rungs(self) -> list[int]:
-        """What to run next. Nothing, once the search is over."""
-        if not self.failed:
-            return list(range(0, min(self.top, 2 * _HUNT) + 1, _HUNT)) if self.cheap else [0]
-        if self.first_failure == math.inf:
-            highest = max(self.failed)
-            return [min(highest + _HUNT, self.top)] if highest < self.top else self._fill(highest)
-        end = int(self.first_failure)
-        if end == min(self.failed):
-            return [end - _HUNT] if end > -REACH else []
-        if self.cheap:
-            return self._fill(end) or self._untried(end, self._gap_below(end), every=1)
-        return self._scan(end) or self._bisect(end) or self._fill(end)
-
-    def _scan(self, end: int) -> list[int]:
-        """A record can fail at one level and survive a higher one, so look below the failure."""
-        return self._untried(end, _HUNT, every=16)[:1]
-
-    def _bisect(self, end: int) -> list[int]:
-        gap = self._gap_below(end)
-        return [end - math.ceil(gap / 2)] if gap > 1 else []
-
-    def _gap_below(self, end: int) -> int:
-        return end - max(rung for rung in self.failed if rung < end)
-
-    def _fill(self, end: int) -> list[int]:
-        """Spend what is left on the curve: its widest gaps first, and those from the top down."""
-        lowest = max((end - _FOOT) // _HUNT * _HUNT, -REACH)
-        foot = [lowest] if lowest < min(self.failed) else []
-        if self.cheap:
-            near, far = self._untried(end, _NEAR, every=8), self._untried(end, _DEPTH, every=16)
-            return sorted({*foot, *near, *far})
-        rungs = [rung for every in (64, 32, 16) for rung in self._untried(end, _DEPTH, every)[::-1]]
-        return list(dict.fromkeys(foot + rungs))[: max(_BUDGET - len(self.failed), 0)]
-
-    def _untried(self, end: int, depth: int, every: int) -> list[int]:
-        """The multiples of `every` that have not been run, from `depth` below `end` up to it."""
-        lowest = math.ceil(max(end - depth, -REACH) / every) * every
-        return [rung for rung in range(lowest, end, every) if rung not in self.failed]
+    if not failed:
+        return list(range(0, min(top, 2 * _STRIDE) + 1, _STRIDE))
+    if hunted := _hunt(failed, top):
+        return hunted
+    near, far = _untried(failed, _NEAR, every=8), _untried(failed, _DEPTH, every=16)
+    return sorted({*_foot(failed), *near, *far}) or _untried(failed, _gap(failed), every=1)

@@ -15,7 +15,7 @@ from fragkit import _checks as checks
 from fragkit.analysis.columns import Part, all_converged, as_table, warn_of_lost_runs
 from fragkit.analysis.demands import Demands
 from fragkit.analysis.runs import Chunk, Model
-from fragkit.analysis.search import REACH, RISE, Search
+from fragkit.analysis.search import REACH, RISE, Outcomes, first_failure, next_batch, next_rungs
 from fragkit.analysis.study import Study
 from fragkit.errors import InputError, warn
 from fragkit.motions.intensity import parse_intensity
@@ -81,20 +81,21 @@ def trace_ida(
     if checkpoint is not None:
         study.resume(checkpoint, {"traced from": ladder.start}, _RUNGS)
 
-    side_by_side = study.runs_per_chunk >= _RUNS_PER_CHUNK
-    searches = [Search(top, cheap=side_by_side) for top in ladder.tops]
+    search = next_batch if study.runs_per_chunk >= _RUNS_PER_CHUNK else next_rungs
+    outcomes: list[Outcomes] = [{} for _ in ladder.tops]
     done: list[tuple[int, int]] = []
     parts: list[Part] = []
-    while wanted := [(n, rung) for n, each in enumerate(searches) for rung in each.next_rungs()]:
+    while wanted := [(n, k) for n, top in enumerate(ladder.tops) for k in search(outcomes[n], top)]:
         fresh = study.run(ladder.chunks(wanted))
         failed = np.concatenate([_failed(part, demand, limit) for part in fresh])
         for (record, rung), outcome in zip(wanted, failed.tolist(), strict=True):
-            searches[record].failed[rung] = outcome
+            outcomes[record][rung] = outcome
         done, parts = done + wanted, parts + fresh
 
-    _check_ends(searches, suite, until)
+    ends = [first_failure(each) for each in outcomes]
+    _check_ends(ends, suite, until)
     table = as_table(np.array([record for record, _ in done]), parts)
-    table = table[[rung <= searches[record].first_failure for record, rung in done]]
+    table = table[[rung <= ends[record] for record, rung in done]]
     if until is not None:
         warn_of_lost_runs(int(np.sum(~table["converged"])), len(table))
     return Traces(table.sort_values(["record", measure.label]), measure.label)
@@ -131,17 +132,17 @@ def _failed(part: Part, demand: str | None, limit: float) -> np.ndarray:
     return ~all_converged(demands) | (demands[name] >= limit)
 
 
-def _check_ends(searches: list[Search], suite: Suite, until: float | None) -> None:
-    ends = {n: search.first_failure for n, search in enumerate(searches)}
-    if fallen := [suite[n].name for n, end in ends.items() if end == -REACH]:
+def _check_ends(ends: list[float], suite: Suite, until: float | None) -> None:
+    """Refuse, or warn of, searches that left the ladder. `ends` has each one's first failure."""
+    if fallen := [suite[n].name for n, end in enumerate(ends) if end == -REACH]:
         raise InputError(
             f"the structure fails under {checks.some(fallen)} however weak the shaking; "
             "check that it stands at rest, and any until="
         )
-    standing = [suite[n].name for n, end in ends.items() if end == np.inf]
+    standing = [suite[n].name for n, end in enumerate(ends) if end == np.inf]
     fails = "collapse" if until is None else f"reach {until:g}"
     fact = f"the structure does not {fails} by a PGA of {_HIGHEST_PGA / G:g} g"
-    if len(standing) == len(searches):
+    if len(standing) == len(ends):
         advice = "give until=, a demand to stop at" if until is None else "check the unit of until="
         raise InputError(f"{fact}; {advice}")
     if standing:

@@ -1,4 +1,7 @@
-"""The California point-source model of Atkinson and Silva (2000), known as AS00."""
+"""The California point-source model of Atkinson and Silva (2000), known as AS00.
+
+The Fourier amplitude of acceleration at a rock site is A(f) = source(f) x path(f) x site(f).
+"""
 
 from dataclasses import dataclass
 
@@ -34,9 +37,31 @@ class Scenario:
     magnitude: float
     distance_km: float
 
-    def __post_init__(self) -> None:
-        checks.number("magnitude", self.magnitude, 3, 9)
-        checks.number("distance_km, in km and not m,", self.distance_km, 0, 1000)
+    def fourier_amplitude(self, frequency: ArrayLike) -> Floats:
+        """A(f), the Fourier amplitude of acceleration at the site, m/s."""
+        return self.source(frequency) * self.path(frequency) * self.site(frequency)
+
+    def source(self, frequency: ArrayLike) -> Floats:
+        """The Fourier amplitude of acceleration 1 km from the source, m/s."""
+        f, magnitude = np.asarray(frequency, dtype=float), self.magnitude
+        m0 = 10 ** (1.5 * magnitude + 16.05)  # M0 in dyne cm. The paper's Eq. 19 has 10 for 10.7.
+        upper_corner, weight = 10 ** (2.41 - 0.408 * magnitude), 10 ** (0.605 - 0.255 * magnitude)
+        lower = (1 - weight) / (1 + (f / self.corner_frequency) ** 2)
+        upper = weight / (1 + (f / upper_corner) ** 2)
+        return _CONSTANT * m0 * (2 * np.pi * f) ** 2 * (lower + upper) / 100
+
+    def path(self, frequency: ArrayLike) -> Floats:
+        """The factor for geometric spreading and for absorption, with Q = 180 f^0.45."""
+        f, r = np.asarray(frequency, dtype=float), self._range_km
+        spreading = 1 / r if r <= 40 else np.sqrt(40 / r) / 40
+        return spreading * np.exp(-np.pi * f**0.55 * r / (180 * _SHEAR_VELOCITY))
+
+    def site(self, frequency: ArrayLike) -> Floats:
+        """The factor for amplification by generic rock and for loss near the surface."""
+        f = np.asarray(frequency, dtype=float)
+        log_f = np.log(np.maximum(f, _ROCK_HERTZ[0]))
+        amplification = np.exp(np.interp(log_f, np.log(_ROCK_HERTZ), np.log(_ROCK_FACTOR)))
+        return amplification * np.exp(-np.pi * _KAPPA * f) / np.sqrt(1 + (f / 100) ** 8)
 
     @property
     def corner_frequency(self) -> float:
@@ -53,35 +78,13 @@ class Scenario:
         """The distance R to an equivalent point, which lies deeper for a larger fault."""
         return float(np.hypot(self.distance_km, 10 ** (-0.05 + 0.15 * self.magnitude)))
 
-    def source(self, frequency: ArrayLike) -> Floats:
-        """The Fourier amplitude of acceleration 1 km from the source, m/s."""
-        f, magnitude = np.asarray(frequency, dtype=float), self.magnitude
-        moment = 10 ** (1.5 * magnitude + 16.05)  # dyne cm; the paper's Eq. 19 has 10 for 10.7
-        upper_corner, weight = 10 ** (2.41 - 0.408 * magnitude), 10 ** (0.605 - 0.255 * magnitude)
-        lower = (1 - weight) / (1 + (f / self.corner_frequency) ** 2)
-        upper = weight / (1 + (f / upper_corner) ** 2)
-        return _CONSTANT * moment * (2 * np.pi * f) ** 2 * (lower + upper) / 100
-
-    def path(self, frequency: ArrayLike) -> Floats:
-        """The factor for geometric spreading and for absorption, with Q = 180 f^0.45."""
-        f, r = np.asarray(frequency, dtype=float), self._range_km
-        spreading = 1 / r if r <= 40 else np.sqrt(40 / r) / 40
-        return spreading * np.exp(-np.pi * f**0.55 * r / (180 * _SHEAR_VELOCITY))
-
-    def site(self, frequency: ArrayLike) -> Floats:
-        """The factor for amplification by generic rock and for loss near the surface."""
-        f = np.asarray(frequency, dtype=float)
-        log_f = np.log(np.maximum(f, _ROCK_HERTZ[0]))
-        amplification = np.exp(np.interp(log_f, np.log(_ROCK_HERTZ), np.log(_ROCK_FACTOR)))
-        return amplification * np.exp(-np.pi * _KAPPA * f) / np.sqrt(1 + (f / 100) ** 8)
-
-    def fourier_amplitude(self, frequency: ArrayLike) -> Floats:
-        """The Fourier amplitude of acceleration at the site, m/s."""
-        return self.source(frequency) * self.path(frequency) * self.site(frequency)
-
     def window(self, time: ArrayLike) -> Floats:
         """The envelope of Saragoni and Hart at `time` (s): 1 at 0.4 T, 0.05 at 2 T, then 0."""
         peak, end = 0.2, 0.05
         exponent = -peak * np.log(end) / (1 + peak * (np.log(peak) - 1))
         x = np.maximum(np.asarray(time, dtype=float) / (2 * self.duration), 0)
         return np.where(x <= 1, (x / peak * np.exp(1 - x / peak)) ** exponent, 0.0)
+
+    def __post_init__(self) -> None:
+        checks.number("magnitude", self.magnitude, 3, 9)
+        checks.number("distance_km, in km and not m,", self.distance_km, 0, 1000)

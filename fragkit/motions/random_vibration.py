@@ -1,4 +1,8 @@
-"""Peak responses by random vibration theory, with no time history."""
+"""Peak responses by random vibration theory, with no time history.
+
+A power spectrum G(f) is one-sided and per Hz. It is held as its values at the frequencies `HERTZ`,
+along the last axis of an array. The power of a linear response is |H(f)|² G(f).
+"""
 
 import numpy as np
 
@@ -11,29 +15,43 @@ _ROUNDS = 12
 
 
 def expected_peak(power: Floats, duration: float) -> Floats:
-    """The mean peak of a stationary motion whose one-sided power[..., frequency] is per Hz.
+    """The mean peak, p sigma, of a motion with this `power` that is strong for `duration` seconds.
 
-    It is the root mean square times Vanmarcke's peak factor, which counts the crossings of zero
-    in `duration` seconds and allows for their clumping in a narrow band.
+    The peak is in the motion's own unit: m/s² for a power in (m/s²)²/Hz.
     """
-    m0, m1, m2 = (np.expand_dims(np.trapezoid(power * HERTZ**n, HERTZ), -1) for n in range(3))
-    crossings = np.maximum(2 * duration * np.sqrt(m2 / m0), 1.33)
-    bandwidth = np.sqrt(np.maximum(1 - m1**2 / (m0 * m2), 0)) ** 1.2
-    x = np.arange(0.025, 7, 0.05)
-    clumping = -np.expm1(-np.sqrt(np.pi / 2) * bandwidth * x)
-    below = -np.expm1(-(x**2) / 2) * np.exp(-crossings * clumping / np.expm1(x**2 / 2))
-    return np.sqrt(m0[..., 0]) * 0.05 * np.sum(1 - below, axis=-1)
+    m0, m1, m2 = (np.trapezoid(power * HERTZ**n, HERTZ) for n in range(3))
+    sigma = np.sqrt(m0)  # The area under the power is the mean square.
+    swings = 2 * np.sqrt(m2 / m0) * duration  # N = 2 f_n t_s, with the motion's mean frequency.
+    bandwidth = np.sqrt(np.maximum(1 - m1**2 / (m0 * m2), 0))  # 0 for a single wave.
+    return peak_factor(swings, bandwidth) * sigma
+
+
+def peak_factor(swings: Floats, bandwidth: Floats) -> Floats:
+    """Vanmarcke's p: about sqrt(2 ln N), and less in a narrow band, whose large swings clump."""
+    n, delta = np.maximum(swings, 1.33)[..., None], bandwidth[..., None] ** 1.2
+    x = np.arange(0.025, 7, 0.05)  # Levels, in units of sigma.
+    clumping = -np.expm1(-np.sqrt(np.pi / 2) * delta * x)
+    stays_below = -np.expm1(-(x**2) / 2) * np.exp(-n * clumping / np.expm1(x**2 / 2))
+    return 0.05 * np.sum(1 - stays_below, axis=-1)  # A mean is the integral of exceedance.
+
+
+def squared_transfer(f_n: Floats, zeta: float) -> Floats:
+    """|H(f)|², from the ground to the pseudo-acceleration, in a row for each oscillator."""
+    ratio = HERTZ / f_n[:, None]
+    return 1 / ((1 - ratio**2) ** 2 + (2 * zeta * ratio) ** 2)
 
 
 def compatible_power(target: TargetSpectrum, duration: float, deviations: float = 0.0) -> Floats:
-    """The ground's power at `HERTZ`, (m/s²)²/Hz, that gives oscillators the target's peaks."""
-    natural = np.geomspace(max(1 / target.periods[-1], 0.2), 25, _PERIODS)
-    wanted, ratio = target(1 / natural, deviations), HERTZ / natural[:, None]
-    gain = 1 / ((1 - ratio**2) ** 2 + (2 * 0.05 * ratio) ** 2)
-    edges = np.minimum(HERTZ / natural[0], 1) ** 4 / (1 + (HERTZ / natural[-1]) ** 8)
-    power = np.interp(HERTZ, natural, wanted**2 / natural) * edges
-    for _ in range(_ROUNDS):
-        power = (
-            power * np.interp(HERTZ, natural, wanted / expected_peak(gain * power, duration)) ** 2
-        )
+    """The ground's power G at `HERTZ`, (m/s²)²/Hz, that gives oscillators the target's peaks.
+
+    The target is taken at `deviations` above its median, and is reached in `duration` seconds.
+    """
+    f_n = np.geomspace(max(1 / target.periods[-1], 0.2), 25, _PERIODS)
+    sa, h_squared = target(1 / f_n, deviations), squared_transfer(f_n, zeta=0.05)
+    # The first guess is in proportion to SA² / f_n, and fades out beyond the oscillators.
+    fading = np.minimum(HERTZ / f_n[0], 1) ** 4 / (1 + (HERTZ / f_n[-1]) ** 8)
+    power = np.interp(HERTZ, f_n, sa**2 / f_n) * fading
+    for _ in range(_ROUNDS):  # A peak grows as the square root of the power.
+        peaks = expected_peak(h_squared * power, duration)
+        power = power * np.interp(HERTZ, f_n, sa / peaks) ** 2
     return power

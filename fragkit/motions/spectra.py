@@ -94,7 +94,7 @@ def _converged_peaks(record: Record, omega: Floats, damping: float) -> Floats:
 def _instants(weights: Floats, substeps: Integers, omega: Floats, damping: float) -> Floats:
     """Sixteen weights for each substep of each oscillator.
 
-    The response is linear in (u, v, a0, a1) at the start of the record's step. Eight weights give
+    The response is linear in (u, v, ag0, ag1) at the start of the record's step. Eight weights give
     u and v at its end, and eight give u and the acceleration at that substep. So substeps need not
     follow each other: each gets a lane of its own, and all lanes advance at the record's pace.
     """
@@ -102,10 +102,10 @@ def _instants(weights: Floats, substeps: Integers, omega: Floats, damping: float
     for row, count in enumerate(substeps):
         substep = from_lane(weights.T, row, Weights)
         for column in range(4):
-            u, v, a0, a1 = UNIT_INPUTS[column]
-            rise = (a1 - a0) / count
+            u, v, ag0, ag1 = UNIT_INPUTS[column]
+            rise = (ag1 - ag0) / count
             for part in range(count):
-                u, v = exact_step(u, v, a0 + part * rise, a0 + (part + 1) * rise, substep)
+                u, v = exact_step(u, v, ag0 + part * rise, ag0 + (part + 1) * rise, substep)
                 table[first + part, 8 + column] = u
                 table[first + part, 12 + column] = omega[row] * (omega[row] * u + 2 * damping * v)
             table[first : first + count, column] = u
@@ -129,11 +129,11 @@ def _peaks(ground: Floats, table: Floats) -> Floats:
             for k in range(16):
                 rows[k, i] = table[first + i, k]
         for sample in range(len(ground) - 1):
-            a0, a1 = ground[sample], ground[sample + 1]
+            ag0, ag1 = ground[sample], ground[sample + 1]
             for i in range(LANES):
                 part, whole = from_lane(to_instant, i, Weights), from_lane(to_end, i, Weights)
-                u_within, a_within = exact_step(u[i], v[i], a0, a1, part)
-                u[i], v[i] = exact_step(u[i], v[i], a0, a1, whole)
+                u_within, a_within = exact_step(u[i], v[i], ag0, ag1, part)
+                u[i], v[i] = exact_step(u[i], v[i], ag0, ag1, whole)
                 peak_u[i] = max(peak_u[i], abs(u_within))
                 peak_a[i] = max(peak_a[i], abs(a_within))
         for i in range(count):

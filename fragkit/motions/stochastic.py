@@ -16,8 +16,72 @@ from fragkit.errors import InputError, warn
 from fragkit.motions.as00 import Scenario
 from fragkit.motions.records import Packed, Record, Suite
 
-_BATCH = 16  # Records drawn together: few enough that all six steps stay in the cache.
+
+def six_steps(scenario: Scenario, dt: float, seed: int, numbers: Integers) -> Iterator[np.ndarray]:
+    """From white noise to accelerograms in m/s², as in section 4.1 of Dang, Le and Ray.
+
+    It yields what each step gives, with a row for each of the records with these `numbers`. The
+    next step may overwrite that.
+    """
+    shaking, window, amplitude = _shapes(scenario, dt)
+    motions = np.zeros((len(numbers), len(window)))
+    noise = motions[:, shaking]  # A view of each record, without its quiet start and end.
+
+    # 1. Draw white noise.
+    _draw_noise(noise, seed, numbers)
+    yield motions
+
+    # 2. Multiply it by the window.
+    noise *= window[shaking]
+    yield motions
+
+    # 3. Take its Fourier transform.
+    transforms = fft.rfft(motions)
+    yield transforms
+
+    # 4. Scale the transform to a mean square of 1. Parseval's theorem gives that from the noise.
+    mean_square = np.einsum("ij,ij->i", noise, noise)
+    parts = transforms.view(float)  # Real and imaginary parts in turn, which is quicker to scale.
+    parts *= 1 / np.sqrt(mean_square)[:, None]
+    yield transforms
+
+    # 5. Multiply it by the model's A(f).
+    parts *= amplitude.repeat(2)
+    yield transforms
+
+    # 6. Transform it back.
+    motions = fft.irfft(transforms, len(window), overwrite_x=True)
+    motions *= 1 / dt
+    yield motions
+
+
+@lru_cache(maxsize=8)
+def _shapes(scenario: Scenario, dt: float) -> tuple[slice, Floats, Floats]:
+    """Where the noise goes, its window in time, and its target amplitude in frequency."""
+    shaking, length = _layout(scenario, dt)
+    window = scenario.window((np.arange(length) - shaking.start) * dt)
+    return shaking, window, scenario.fourier_amplitude(fft.rfftfreq(length, dt))
+
+
+def _layout(scenario: Scenario, dt: float) -> tuple[slice, int]:
+    """Where the noise goes in a record, and how many samples the record has."""
+    # The filter spreads each sample both ways, and without quiet pads it would wrap around.
+    pad = math.ceil(max(0.5 / scenario.corner_frequency, 2.0) / dt)
+    shaking = int(2 * scenario.duration / dt) + 1
+    return slice(pad, pad + shaking), fft.next_fast_len(shaking + 2 * pad, real=True)
+
+
 _JUMP = 0x9E3779B97F4A7C15F39CC0605CEDC835  # The stride of numpy's own PCG64DXSM.jumped.
+
+
+def _draw_noise(noise: Floats, seed: int, numbers: Integers) -> None:
+    """Fill record n's row from the seed's stream after n + 1 jumps, which is quick to reach."""
+    bits = np.random.PCG64DXSM(seed)
+    generator, start = np.random.Generator(bits), bits.state
+    for row, number in zip(noise, numbers.tolist(), strict=True):
+        bits.state = start
+        bits.advance((number + 1) * _JUMP % 2**128)
+        generator.standard_normal(out=row)
 
 
 def boore(
@@ -56,6 +120,9 @@ def _one_each(
     if len(array) not in (1, count):
         raise InputError(f"{name} has {len(array)} entries; give one, or one for each of {count}")
     return np.broadcast_to(array, count)
+
+
+_BATCH = 16  # Records drawn together: few enough that all six steps stay in the cache.
 
 
 @dataclass(eq=False, repr=False)
@@ -107,55 +174,3 @@ class SimulatedSuite(Suite):
             (Scenario(float(self._magnitudes[rows[0]]), float(self._distances[rows[0]])), rows)
             for rows in np.split(np.arange(len(self)), changes + 1)
         ]
-
-
-def six_steps(scenario: Scenario, dt: float, seed: int, numbers: Integers) -> Iterator[np.ndarray]:
-    """From white noise to accelerograms in m/s², as in section 4.1 of Dang, Le and Ray.
-
-    It yields what each step gives, with a row for each record. The next step may overwrite that.
-    """
-    shaking, window, amplitude = _shapes(scenario, dt)
-    motions = np.zeros((len(numbers), len(window)))
-    noise = motions[:, shaking]
-    for row, generator in zip(noise, _generators(seed, numbers), strict=True):
-        generator.standard_normal(out=row)
-    yield motions
-    noise *= window[shaking]
-    yield motions
-    spectra = fft.rfft(motions)
-    yield spectra
-    parts = spectra.view(float)  # Real and imaginary parts in turn, which is quicker to scale.
-    # By Parseval's theorem, this sum is the mean squared amplitude of the transform.
-    parts *= 1 / np.sqrt(np.einsum("ij,ij->i", noise, noise))[:, None]
-    yield spectra
-    parts *= amplitude.repeat(2)
-    yield spectra
-    motions = fft.irfft(spectra, len(window), overwrite_x=True)
-    motions *= 1 / dt
-    yield motions
-
-
-def _generators(seed: int, numbers: Integers) -> Iterator[np.random.Generator]:
-    """For each record n, the seed's stream after n + 1 jumps: cheaper than a seed for each."""
-    bits = np.random.PCG64DXSM(seed)
-    generator, start = np.random.Generator(bits), bits.state
-    for number in numbers.tolist():
-        bits.state = start
-        bits.advance((number + 1) * _JUMP % 2**128)
-        yield generator
-
-
-def _layout(scenario: Scenario, dt: float) -> tuple[slice, int]:
-    """Where the noise goes in a record, and how many samples the record has."""
-    # The filter spreads each sample both ways, and without quiet pads it would wrap around.
-    pad = math.ceil(max(0.5 / scenario.corner_frequency, 2.0) / dt)
-    shaking = int(2 * scenario.duration / dt) + 1
-    return slice(pad, pad + shaking), fft.next_fast_len(shaking + 2 * pad, real=True)
-
-
-@lru_cache(maxsize=8)
-def _shapes(scenario: Scenario, dt: float) -> tuple[slice, Floats, Floats]:
-    """Where the noise goes, its window in time, and its target amplitude in frequency."""
-    shaking, length = _layout(scenario, dt)
-    window = scenario.window((np.arange(length) - shaking.start) * dt)
-    return shaking, window, scenario.fourier_amplitude(fft.rfftfreq(length, dt))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,12 +12,22 @@ from numpy.typing import ArrayLike
 
 from fragkit import _checks as checks
 from fragkit._bundle import DATA
-from fragkit._checks import Floats
+from fragkit._checks import Floats, Integers
 from fragkit._display import Summarized
 from fragkit.errors import InputError
-from fragkit.motions.matching import USUAL_SCALE, Aim, Candidates, Selection
-from fragkit.motions.records import SMALLER_ACCELERATIONS, STRONGEST_PGA, Record, as_suite
-from fragkit.motions.spectra import LONGEST_PERIOD
+from fragkit.motions.matching import draw_epsilons, match_scatter
+from fragkit.motions.records import SMALLER_ACCELERATIONS, STRONGEST_PGA, Record, Suite, as_suite
+from fragkit.motions.spectra import LONGEST_PERIOD, spectrum
+
+USUAL_SCALE = 10.0  # Assumed: a record that is scaled up by more is unlike motions so strong.
+
+
+class TargetOrdinates(NamedTuple):
+    """A target's median, m/s², and beta at the periods to match, and its median at the anchors."""
+
+    median: Floats
+    beta: Floats
+    anchored: Floats
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -79,9 +89,11 @@ class TargetSpectrum(Summarized):
         median = np.where(at < self.periods[1], np.interp(at, self.periods, self.psa), curved)
         return median * np.exp(deviations * np.interp(at, self.periods, self.beta))
 
-    def aim(self, periods: Floats, anchors: Floats) -> Aim:
+    def aim(self, periods: Floats, anchors: Floats) -> TargetOrdinates:
         """What a selection must match at `periods`, and be scaled to at `anchors`, s."""
-        return Aim(self(periods), np.interp(periods, self.periods, self.beta), self(anchors))
+        return TargetOrdinates(
+            self(periods), np.interp(periods, self.periods, self.beta), self(anchors)
+        )
 
     def scaled(self, factor: float) -> TargetSpectrum:
         """The same shape, multiplied by `factor`."""
@@ -109,6 +121,133 @@ def default_target(target: TargetSpectrum | None, pga: float) -> TargetSpectrum:
 def require_target(target: object) -> None:
     if not isinstance(target, TargetSpectrum):
         raise InputError(f"expected an fk.TargetSpectrum, not a {type(target).__name__}")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Selection:
+    """The result of `select_records`, the closest to the target's median first.
+
+    Attributes
+    ----------
+    suite
+        The chosen records, scaled.
+    positions, factors
+        Where each stood in the pool, and what it was multiplied by.
+    misfits
+        The root mean square of ln(its spectrum / the target).
+    match
+        A row for each period: the ``target median`` in m/s² and the ``target beta``, and the
+        ``median`` (a geometric mean) and ``beta`` of the chosen records.
+    """
+
+    suite: Suite
+    positions: Integers
+    factors: Floats
+    misfits: Floats
+    match: pd.DataFrame
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each chosen record."""
+        names = [record.name for record in self.suite]
+        columns = {"position": self.positions, "factor": self.factors, "misfit": self.misfits}
+        return pd.DataFrame({"name": names, **columns})
+
+    @property
+    def median_error(self) -> float:
+        """The largest of |ln(their median / the target's)| over the periods."""
+        return float(np.abs(np.log(self.match["median"] / self.match["target median"])).max())
+
+    @property
+    def beta_error(self) -> float:
+        """The largest gap between their log deviation and the target's."""
+        return float((self.match["beta"] - self.match["target beta"]).abs().max())
+
+    @property
+    def shortfall(self) -> str:
+        """How far the records fall short of the target, in words."""
+        ratios = self.match["median"] / self.match["target median"]
+        period = np.log(ratios).abs().idxmax()
+        ratio = ratios[period].max()
+        words = (
+            f"At worst, the median of the {len(self.suite)} records is {abs(ratio - 1):.0%} "
+            f"{'above' if ratio > 1 else 'below'} the target (at {period:.2g} s)"
+        )
+        if self.match["target beta"].any():
+            worst = self.match.iloc[np.argmax(abs(self.match["beta"] - self.match["target beta"]))]
+            words += (
+                f", and their scatter is {worst['beta']:.2f} where {worst['target beta']:.2f} is "
+                f"wanted (at {worst.name:.2g} s)"
+            )
+        return f"{words}. They are scaled by {self.factors.min():.2g} to {self.factors.max():.3g}."
+
+    def __repr__(self) -> str:
+        return f"{self.table!r}\n{self.shortfall}"
+
+    def _repr_html_(self) -> str:
+        table = self.table.to_html(max_rows=8, float_format="{:.3g}".format)
+        return f"{table}<p>{self.shortfall}</p>"
+
+
+class Candidates:
+    """A pool with its spectra, which are worked out once for any number of selections.
+
+    A record is scaled to meet the target in the geometric mean over `anchors` or, if there are
+    none, over `periods`.
+    """
+
+    def __init__(self, pool: Suite, periods: Floats, anchors: Floats) -> None:
+        self.pool, self.periods, self.anchors = pool, periods, anchors
+        at = np.append(periods, anchors)
+        with checks.unquestioned():  # The periods lie within the target's.
+            self._psa = np.array([spectrum(record, at).psa for record in pool])
+        weakest = self._psa.min(axis=1)
+        checks.require(weakest > 0, "the spectrum of pool", weakest, "be above 0")
+
+    def select(
+        self,
+        aim: TargetOrdinates,
+        count: int,
+        max_scale: float | None,
+        rng: np.random.Generator | None,
+    ) -> Selection:
+        """The `count` records nearest the median or, given `rng`, those that match beta too."""
+        excess = np.log(self._psa / np.append(aim.median, aim.anchored))
+        excess, anchored = np.hsplit(excess, [len(self.periods)])
+        shift = (anchored if anchored.size else excess).mean(axis=1)
+        residuals, factors = excess - shift[:, None], np.exp(-shift)
+        misfits = np.sqrt(np.mean(residuals**2, axis=1))
+
+        chosen = _allowed(factors, count, max_scale)
+        if rng is not None:
+            epsilons = draw_epsilons(self.periods, self.anchors, count, rng)
+            chosen = chosen[match_scatter(residuals[chosen], aim.beta, epsilons)]
+        chosen = chosen[np.argsort(misfits[chosen], kind="stable")[:count]]
+
+        columns = {
+            "target median": aim.median,
+            "median": aim.median * np.exp(residuals[chosen].mean(axis=0)),
+            "target beta": aim.beta,
+            "beta": residuals[chosen].std(axis=0, ddof=min(count - 1, 1)),
+        }
+        match = pd.DataFrame(columns, pd.Index(self.periods, name="period [s]"))
+        suite = Suite(self.pool[int(n)].scaled(factors[n]) for n in chosen)
+        return Selection(suite, chosen, factors[chosen], misfits[chosen], match)
+
+
+def _allowed(factors: Floats, count: int, max_scale: float | None) -> Integers:
+    """The records that need no factor above `max_scale`. None is 10, or more if it has to be."""
+    if count > len(factors):
+        raise InputError(f"cannot choose {count} records from a pool of {len(factors)}")
+    needed = np.sort(factors)[count - 1]
+    bound = max(USUAL_SCALE, needed) if max_scale is None else max_scale
+    if needed > bound:
+        raise InputError(
+            f"only {np.sum(factors <= bound)} of the pool's {len(factors)} records reach the "
+            f"target with a factor of at most {bound:g}, and {count} of them need up to "
+            f"{needed:.3g}; raise max_scale, ask for fewer records, or add stronger ones"
+        )
+    return np.flatnonzero(factors <= bound)
 
 
 def select_records(

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from fragkit.analysis.demands import Demands
 from fragkit.errors import InputError
-from fragkit.motions.matching import Selection
+from fragkit.motions.target import Selection
 from fragkit.plots.style import (
     BLUE,
     DASHES,

@@ -9,7 +9,7 @@ import pandas as pd
 from fragkit.analysis.demands import Demands
 from fragkit.errors import warn
 from fragkit.motions.intensity import intensity
-from fragkit.motions.matching import Selection
+from fragkit.motions.target import Selection
 from fragkit.sites.site import Site
 from fragkit.studies.demand_hazard import DemandHazard
 

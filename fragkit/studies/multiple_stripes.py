@@ -22,10 +22,10 @@ from fragkit.analysis.study import Study
 from fragkit.errors import InputError, warn
 from fragkit.motions.correlation import spectral_band
 from fragkit.motions.intensity import parse_intensity
-from fragkit.motions.matching import USUAL_SCALE, Candidates, Selection
 from fragkit.motions.recorded import far_field, has_far_field, near_field
 from fragkit.motions.records import Record, Suite, as_suite
 from fragkit.motions.stochastic import boore
+from fragkit.motions.target import USUAL_SCALE, Candidates, Selection
 from fragkit.risk.hazard import Hazard
 from fragkit.sites.site import Site
 from fragkit.structures.oscillators.linear import Linear

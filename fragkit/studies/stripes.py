@@ -7,7 +7,7 @@ import pandas as pd
 from fragkit import _checks as checks
 from fragkit.analysis.demands import Demands
 from fragkit.errors import InputError
-from fragkit.motions.matching import Selection
+from fragkit.motions.target import Selection
 from fragkit.sites.site import Site
 from fragkit.studies.consistency import hazard_ratios
 from fragkit.units import labeled_columns

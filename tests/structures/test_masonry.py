@@ -10,7 +10,7 @@ from scipy.linalg import expm
 from scipy.optimize import brentq
 
 import fragkit as fk
-from fragkit.structures.masonry.modes import tension
+from fragkit.structures.masonry.modes import equivalent_strain
 
 TYPOLOGY = fk.cases.masonry_typology().replace(element_size=1.0)
 WALL = TYPOLOGY.median
@@ -83,7 +83,7 @@ def test_a_push_never_heals_an_element():
 
 def test_equivalent_strain_in_tension_compression_and_shear():
     strains = np.array([[1, -0.2, 0], [-1, 0.2, 0], [0, 0, 2]]).T
-    assert tension(strains, 0.2) == pytest.approx([1, 0.2 * 2**0.5, 1])
+    assert equivalent_strain(strains, 0.2) == pytest.approx([1, 0.2 * 2**0.5, 1])
 
 
 @given(st.floats(0.5, 12), st.floats(0.1, 0.6))

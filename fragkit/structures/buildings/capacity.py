@@ -29,6 +29,11 @@ class Capacity(NamedTuple):
     def peak(self) -> float:
         return float(self.shear.max())
 
+    @property
+    def midpoints(self) -> Floats:
+        """The middles of 400 equal steps of displacement, m, at which a fit is compared."""
+        return (np.arange(400) + 0.5) / 400 * self.end
+
     def at(self, displacement: ArrayLike) -> Floats:
         return np.interp(np.asarray(displacement), self.displacement, self.shear)
 

@@ -8,13 +8,16 @@ from numpy.typing import ArrayLike
 from fragkit import _checks as checks
 from fragkit._checks import Floats
 from fragkit.errors import InputError, warn
-from fragkit.structures.buildings.backbone import misses
+from fragkit.structures.buildings.backbone import Backbone
 from fragkit.structures.buildings.building import Building
-from fragkit.structures.buildings.capacity import tidied
+from fragkit.structures.buildings.capacity import Capacity, tidied
+from fragkit.structures.buildings.plateau import find_plateau
 from fragkit.structures.buildings.unlikely import never_yields, question_units
 
 # These bounds are assumed.
 _LEAST_MASS_SHARE = 0.6
+_MISS_RISING, _MISS_FALLING = 0.2, 0.1  # Shares of the peak. Any rounded knee is missed a little.
+_MISS_AREA = 0.03
 _REGAINED = 0.9  # Of the peak: a recovery from u_u that is more than noise.
 _SOFTENED, _LATER_KNEE = 1 / 3, 0.04  # Shares of the backbone's stiffness, and of the peak.
 
@@ -68,8 +71,9 @@ def from_pushover(
         array.flags.writeable = False
     building = Building(*curve, floors, mode, height, damping, energy_capacity)
     question_units(building)
-    for caution in (*misses(building.backbone, curve), *_cautions(building), *_doubts(building)):
-        warn("pushover-caution", caution)
+    _question_fit(building.backbone, curve)
+    _question_oscillator(building)
+    _question_limits(building)
     return building
 
 
@@ -98,54 +102,87 @@ def _unit_shape(shape: ArrayLike, floors: int) -> Floats:
     return mode
 
 
-def _cautions(building: Building) -> list[str]:
-    """What one oscillator on this curve cannot be trusted with."""
-    line, curve, cautions = building.backbone, building.capacity, []
+def _question_fit(backbone: Backbone, curve: Capacity) -> None:
+    """Warn of each way in which the backbone stands far off the curve."""
+    u = curve.midpoints
+    excess = (backbone(u) - curve.at(u)) / curve.peak
+    if backbone.residual_force and backbone.end < curve.end and (plateau := find_plateau(curve)):
+        excess[u > plateau.end] = 0  # The last fall is replaced on purpose, by one of equal area.
+    allowed = np.where(u > backbone.cap_displacement, _MISS_FALLING, _MISS_RISING)
+    sentences = []
+    for word, off in (("stronger", excess), ("weaker", -excess)):
+        if (far := off > allowed).mean() > 0.02:  # No line follows a sheer drop for its instant.
+            stretch = np.cumsum(~far)
+            worst = u[far & (stretch == stretch[np.argmax(off * far)])]
+            sentences.append(
+                f"the backbone is {word} than the curve by up to {off[far].max():.0%} of the peak "
+                f"shear, between roof displacements of {worst[0]:.3g} and {worst[-1]:.3g} m"
+            )
+    work = backbone(u[u < backbone.end]).sum() / curve.at(u).sum()
+    if not sentences and abs(work - 1) > _MISS_AREA:
+        sentences.append(f"the backbone's area is {work:.0%} of the curve's")
+    for sentence in sentences:
+        warn("backbone-misfit", sentence)
+
+
+def _question_oscillator(building: Building) -> None:
+    """Warn of what one oscillator on this curve cannot be trusted with."""
+    line, curve = building.backbone, building.capacity
     left = curve.shear[-1] / curve.peak
     if line.falls and left > 0.5:
-        cautions.append(
+        warn(
+            "pushover-too-short",
             f"the curve ends at {curve.end:.3g} m with {left:.0%} of its strength left. Collapse "
-            "is taken to come there, which may be too soon; push the building further"
+            "is taken to come there, which may be too soon; push the building further",
         )
     elif building.has_plateau and curve.shear[-1] > 0.8 * line.residual_force:
-        cautions.append(
+        warn(
+            "pushover-too-short",
             f"the curve ends at {curve.end:.3g} m, still on its plateau. Complete damage and "
-            "collapse are taken to come there; push the building until the frame fails"
+            "collapse are taken to come there; push the building until the frame fails",
         )
     if never_yields(building):
-        cautions.append("the curve never yields, so its end is taken as yield; push it further")
+        warn(
+            "pushover-too-short",
+            "the curve never yields, so its end is taken as yield; push it further",
+        )
     elif building.ductility <= 2 and not building.has_plateau:
-        cautions.append(
+        warn(
+            "low-ductility",
             f"the ductility is only {building.ductility:.2g}, too little for the usual default "
-            "limits, so they are evenly spaced from 0.7 of yield to the ultimate displacement"
+            "limits, so they are evenly spaced from 0.7 of yield to the ultimate displacement",
         )
     if not line.falls and building.energy_capacity != math.inf:
-        cautions.append("the curve never falls, so it gives a bilinear; energy_capacity is unused")
-    if building.mass_share < _LEAST_MASS_SHARE:
-        cautions.append(
-            f"this shape moves only {building.mass_share:.0%} of the mass, so other modes matter, "
-            "and one oscillator leaves them out"
+        warn(
+            "unused-argument",
+            "the curve never falls, so it gives a bilinear; energy_capacity is unused",
         )
-    return cautions
+    if building.mass_share < _LEAST_MASS_SHARE:
+        warn(
+            "higher-modes",
+            f"this shape moves only {building.mass_share:.0%} of the mass, so other modes matter, "
+            "and one oscillator leaves them out",
+        )
 
 
-def _doubts(building: Building) -> list[str]:
-    """Where the curve offers a second yield point or ultimate point, far from the one taken."""
-    line, curve, doubts = building.backbone, building.capacity, []
+def _question_limits(building: Building) -> None:
+    """Warn if the curve has a second yield point or ultimate point, far from the one taken."""
+    line, curve = building.backbone, building.capacity
     u_y, u_u = line.yield_displacement, building.ultimate_displacement
     strong = 0.8 * curve.peak
     softened = strong / curve.rises_to(strong) < _SOFTENED * line.stiffness
     later = np.linspace(curve.rises_to(strong), line.cap_displacement)
     if softened and (curve.at(later) - line(later)).max() > _LATER_KNEE * curve.peak:
-        doubts.append(
+        warn(
+            "early-yield",
             f"the backbone yields at {u_y:.3g} m, but the curve reaches 80% of its peak only at "
             f"{later[0]:.3g} m. If the first bend is cracking, the period is the uncracked one and "
-            "the default limits are too low; give limits of your own, or push a cracked model"
+            "the default limits are too low; give limits of your own, or push a cracked model",
         )
     regained = curve.shear[curve.displacement > u_u].max(initial=0) / curve.peak
     if regained > _REGAINED:
-        doubts.append(
+        warn(
+            "pushover-regains",
             f"the default limits take {u_u:.3g} m as ultimate, where a fifth of the strength is "
-            f"first lost, though the curve later regains {regained:.0%} of its peak"
+            f"first lost, though the curve later regains {regained:.0%} of its peak",
         )
-    return doubts

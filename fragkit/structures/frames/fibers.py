@@ -1,11 +1,11 @@
-"""Add up the fibers of many sections at once.
+"""From fibers to a section: each fiber's strain, its stress, and their sums.
 
-Sections go side by side in blocks, so that the loop over a block turns into vector instructions.
-The last axis of each array holds rows of `LANES` numbers, end to end. With offsets that are
-constants, the compiler can see that the rows never overlap.
+A section stays plane, so the strain at the height y is eps = eps_0 - kappa y. The axial force is
+N = sum(sigma A), and the moment is M = -sum(sigma A y). A positive moment and a positive curvature
+kappa squeeze the top, where the lesson's stretch it.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy import float32
@@ -14,15 +14,40 @@ from fragkit._checks import Floats
 from fragkit._jit import inlined, use_widest_vectors
 from fragkit.structures.frames.steel import NEW, Law, Memory, strain_to
 
+_SOFTEST = float32(1e-4)  # Of E, so that steel with no hardening is not singular.
+
+
+@inlined
+def _fiber(eps_0: Any, kappa: Any, y: Any, strength: Any, old: Memory, law: Law) -> tuple:
+    """One fiber's new memory, its force sigma A, and its stiffness. `strength` is A fy.
+
+    Strains are in yield strains. The force is in N, and the stiffness in N per yield strain.
+    """
+    memory, tangent = strain_to(eps_0 - kappa * y, old, law)
+    return memory, strength * memory.stress, strength * max(tangent, _SOFTEST)
+
+
+@inlined
+def _add_fiber(total: Floats, i: int, y: Any, force: Any, stiffness: Any) -> None:
+    """Add a fiber to section i's N and M, and to their rates of change with eps_0 and kappa."""
+    total[FORCE + i] += force
+    total[MOMENT + i] -= force * y
+    total[K00 + i] += stiffness
+    total[K01 + i] -= stiffness * y
+    total[K11 + i] += stiffness * y * y
+
+
+# The rest is storage, laid out for speed. Sections go side by side in blocks, so that the loop over
+# a block turns into vector instructions. The last axis of each array holds rows of `LANES` numbers,
+# end to end. With offsets that are constants, the compiler can see that the rows never overlap.
 LANES = 32
 _MEMORY = len(NEW) * LANES  # The accepted memory comes first, and then the one on trial.
 _HEIGHT, _STRENGTH, _CELL = range(2 * _MEMORY, 2 * _MEMORY + 3 * LANES, LANES)
 STRAIN, CURVATURE, FORCE, MOMENT, K00, K01, K11, _TOTALS = range(0, 8 * LANES, LANES)
-_SOFTEST = float32(1e-4)  # Of E, so that steel with no hardening is not singular.
 
 
 class Fibers(NamedTuple):
-    """Deformations and stiffnesses here are per yield strain."""
+    """The fibers of a frame's sections. Deformations and stiffnesses are per yield strain."""
 
     law: Law
     cells: Floats  # [block, fiber]: its two memories, its height, and its area times fy.
@@ -47,7 +72,7 @@ def place(f: Fibers, slot: int, k: int, y: float, strength: float, now: float, t
 
 @inlined
 def add_up(f: Fibers, sections: int) -> None:
-    """Try the deformations in `totals`. Plane sections stay plane."""
+    """Sum the fibers of the first `sections`, at the deformations that `totals` holds."""
     use_widest_vectors()
     for block in range((sections + LANES - 1) // LANES):
         total = f.totals[block]
@@ -56,15 +81,10 @@ def add_up(f: Fibers, sections: int) -> None:
             cell = f.cells[block, k]
             for i in range(LANES):
                 y, strength = cell[_HEIGHT + i], cell[_STRENGTH + i]
-                strain = total[STRAIN + i] - y * total[CURVATURE + i]
-                memory, tangent = strain_to(strain, _accepted(cell, i), f.law)
+                eps_0, kappa, old = total[STRAIN + i], total[CURVATURE + i], _accepted(cell, i)
+                memory, force, stiffness = _fiber(eps_0, kappa, y, strength, old, f.law)
                 _put_on_trial(cell, _MEMORY + i, memory)
-                force, stiffness = strength * memory.stress, strength * max(tangent, _SOFTEST)
-                total[FORCE + i] += force
-                total[MOMENT + i] -= force * y
-                total[K00 + i] += stiffness
-                total[K01 + i] -= stiffness * y
-                total[K11 + i] += stiffness * y * y
+                _add_fiber(total, i, y, force, stiffness)
 
 
 @inlined

@@ -10,7 +10,13 @@ from fragkit import _checks as checks
 from fragkit._checks import Floats
 from fragkit.errors import InputError
 from fragkit.motions.records import Record
-from fragkit.structures.frames.force_analogy import States, Stiffnesses, shake, stiffnesses
+from fragkit.structures.frames.force_analogy import (
+    States,
+    Stiffnesses,
+    shake,
+    stiffnesses,
+    strain_energy,
+)
 from fragkit.structures.frames.frame import Frame
 from fragkit.structures.frames.results import Energies, FrameResponse, HingeResponse
 from fragkit.structures.response import Path
@@ -141,15 +147,13 @@ class HingeFrame(Frame):
 
     def _energies(self, time: Floats, ground: Floats, states: States) -> Energies:
         """Each term of Eq. 11 from its own definition, so that their balance is a check."""
-        (x, v, a), rotation = states.motion.transpose(1, 0, 2), states.rotation
-        k, mass = self._matrices, self._joint_mass
+        (u, v, a), mass = states.motion.transpose(1, 0, 2), self._joint_mass
         ground_velocity = _work(ground, time)
-        strained = np.sum(x * (x @ k.sway / 2 - rotation @ k.coupling.T), axis=1)
         return Energies(
             input=_work((a + ground[:, None]) @ mass, _work(ground_velocity, time)),
             kinetic=(v + ground_velocity[:, None]) ** 2 @ mass / 2,
-            damping=_work(v @ self._damping, x).sum(axis=1),
-            strain=strained + np.sum(rotation * (rotation @ k.hinge), axis=1) / 2,
+            damping=_work(v @ self._damping, u).sum(axis=1),
+            strain=strain_energy(self._matrices, u, states.rotation),
             plastic=states.dissipated.sum(axis=1),
         )
 

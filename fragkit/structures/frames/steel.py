@@ -1,4 +1,10 @@
-"""The Giuffre-Menegotto-Pinto law of steel."""
+"""The law of steel of Giuffre, Menegotto and Pinto, and what a fiber must remember for it.
+
+    sigma* = b eps* + (1 - b) eps* / (1 + |eps*|^R)^(1/R)
+
+The starred strain and stress are 0 where the strain last turned back, and 1 at the corner ahead,
+where the elastic line meets the hardening one. All is in single precision, for speed.
+"""
 
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -12,6 +18,62 @@ from fragkit._checks import Floats
 from fragkit._jit import inlined, kernel
 from fragkit.errors import InputError
 from fragkit.structures.frames.powers import ONE, exp2, log2
+
+
+@inlined
+def _menegotto_pinto(eps_star: Any, b: Any, r: Any) -> tuple[Any, Any]:
+    """The secant sigma* / eps* and the tangent d sigma* / d eps*, which are both moduli over E."""
+    knee, slope = _knee(abs(eps_star), r)  # 1 / (1 + |eps*|^R)^(1/R), and the slope of eps* knee.
+    return b + (ONE - b) * knee, b + (ONE - b) * slope
+
+
+class Memory(NamedTuple):
+    """What a fiber remembers. Strains are in yield strains, and stresses in yield stresses."""
+
+    strain: Any
+    stress: Any
+    turn_strain: Any  # The strain and the stress at which it last turned back.
+    turn_stress: Any
+    highest: Any  # The extreme strains at which it has reversed.
+    lowest: Any
+
+
+NEW = Memory(*map(float32, (0, 0, 0, 0, 1, -1)))
+
+
+class Law(NamedTuple):
+    b: float32
+    r0: float32
+    cr1: float32
+    cr2: float32
+
+
+@inlined
+def strain_to(strain: Any, memory: Memory, law: Law) -> tuple[Memory, Any]:
+    """The fiber's memory after a move to `strain`, with its new stress, and its tangent over E."""
+    last_strain, last_stress, turn_strain, turn_stress, highest, lowest = memory
+    # 1 or 0, in place of an `if` that would keep the caller's loop from being vectorized.
+    turns = float32((strain - last_strain) * (last_strain - turn_strain) < 0)
+    turn_strain = turns * last_strain + (ONE - turns) * turn_strain
+    turn_stress = turns * last_stress + (ONE - turns) * turn_stress
+    highest, lowest = max(highest, turn_strain), min(lowest, turn_strain)
+    rising, travel = strain > turn_strain, strain - turn_strain
+    corner = (turn_strain - turn_stress) * (ONE / (ONE - law.b)) + (ONE if rising else -ONE)
+    # The further that the steel has yielded, xi, the lower R is, and the rounder the bend.
+    xi = abs((highest if rising else lowest) - corner)
+    r = law.r0 * (ONE - law.cr1 * xi / (law.cr2 + xi))
+    secant, tangent = _menegotto_pinto(travel / (corner - turn_strain), law.b, r)
+    stress = turn_stress + secant * travel
+    return Memory(strain, stress, turn_strain, turn_stress, highest, lowest), tangent
+
+
+@inlined
+def _knee(x: Any, r: Any) -> tuple[Any, Any]:
+    """(1 + x^R)^(-1/R), and the slope of x times that. Written so that nothing can overflow."""
+    z = r * log2(x)
+    small = exp2(-abs(z))
+    knee = exp2(-(max(z, float32(0)) + log2(ONE + small)) / r)
+    return knee, knee * (small if z > 0 else ONE) / (ONE + small)
 
 
 @dataclass(frozen=True)
@@ -60,7 +122,7 @@ class Steel:
 
     @property
     def yield_strain(self) -> float:
-        """fy / E."""
+        """fy / E, a ratio."""
         return self.yield_stress / self.modulus
 
     def stress(self, strain: ArrayLike) -> Floats:
@@ -69,62 +131,13 @@ class Steel:
         checks.question("strain", strains, "", high=0.5, others={"percent": 0.01})
         return self.yield_stress * _follow(self._law(), strains / self.yield_strain)
 
-    def _law(self) -> "Law":
+    def _law(self) -> Law:
         return Law(*map(float32, (self.hardening, self.r0, self.cr1, self.cr2)))
 
     def _linear_range(self) -> float:
         """Until its strain passes this many yield strains, a fiber is linear to 0.05%."""
         x = (5e-4 * self.r0) ** (1 / self.r0)  # The law falls short of the line by x^R / R.
         return x / (2 - x)
-
-
-class Memory(NamedTuple):
-    """What a fiber remembers. Strains are in yield strains, and stresses in yield stresses."""
-
-    strain: Any
-    stress: Any
-    turn_strain: Any  # At its last reversal. So is the next.
-    turn_stress: Any
-    highest: Any  # The extreme strains at which it has reversed.
-    lowest: Any
-
-
-NEW = Memory(*map(float32, (0, 0, 0, 0, 1, -1)))
-
-
-class Law(NamedTuple):
-    b: float32
-    r0: float32
-    cr1: float32
-    cr2: float32
-
-
-@inlined
-def strain_to(strain: Any, memory: Memory, law: Law) -> tuple[Memory, Any]:
-    """The fiber's new memory, and its tangent over E. All is in single precision, for speed."""
-    last_strain, last_stress, turn_strain, turn_stress, highest, lowest = memory
-    # 1 or 0, in place of an `if` that would keep the caller's loop from being vectorized.
-    turns = float32((strain - last_strain) * (last_strain - turn_strain) < 0)
-    turn_strain = turns * last_strain + (ONE - turns) * turn_strain
-    turn_stress = turns * last_stress + (ONE - turns) * turn_stress
-    highest, lowest = max(highest, turn_strain), min(lowest, turn_strain)
-    rising, travel = strain > turn_strain, strain - turn_strain
-    corner = (turn_strain - turn_stress) * (ONE / (ONE - law.b)) + (ONE if rising else -ONE)
-    xi = abs((highest if rising else lowest) - corner)
-    r = law.r0 * (ONE - law.cr1 * xi / (law.cr2 + xi))
-    knee, slope = _knee(abs(travel / (corner - turn_strain)), r)
-    stress = turn_stress + travel * (law.b + (ONE - law.b) * knee)
-    tangent = law.b + (ONE - law.b) * slope
-    return Memory(strain, stress, turn_strain, turn_stress, highest, lowest), tangent
-
-
-@inlined
-def _knee(x: Any, r: Any) -> tuple[Any, Any]:
-    """(1 + x^R)^(-1/R), and the slope of x times that. Written so that nothing can overflow."""
-    z = r * log2(x)
-    small = exp2(-abs(z))
-    knee = exp2(-(max(z, float32(0)) + log2(ONE + small)) / r)
-    return knee, knee * (small if z > 0 else ONE) / (ONE + small)
 
 
 @kernel

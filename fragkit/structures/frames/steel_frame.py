@@ -148,16 +148,20 @@ class SteelFrame(Frame):
 
     @cached_property
     def _after_gravity(self) -> _State:
-        bones, (height, area) = self.skeleton, self._layers
-        motion = np.zeros((3, bones.size + self._width))
-        joints = Joints(bones.dofs, bones.compatibility, bones.length, bones.lines, motion)
+        skeleton, (height, area) = self.skeleton, self._layers
+        motion = np.zeros((3, skeleton.size + self._width))
+        joints = Joints(
+            skeleton.dofs, skeleton.compatibility, skeleton.length, skeleton.lines, motion
+        )
         fibers = new_fibers(self.steel._law(), POINTS * len(height), height.shape[1])
         state = _State(joints, new_sections(self.steel, height, area), fibers)
-        load = bones.by_member(np.zeros(len(self.story_heights)), self.beam_load)
+        load = skeleton.by_member(np.zeros(len(self.story_heights)), self.beam_load)
         gravity = self._loading(
             np.linspace(0, 1, _GRAVITY_STEPS + 1),
-            -bones.lumped(np.array(self.beam_load), 1),
-            span_moment=np.outer(load * bones.length**2, POSITIONS * (1 - POSITIONS) / 2).ravel(),
+            -skeleton.lumped(np.array(self.beam_load), 1),
+            span_moment=np.outer(
+                load * skeleton.length**2, POSITIONS * (1 - POSITIONS) / 2
+            ).ravel(),
         )
         _, sections, taken = self._march(state, gravity, detailed=True)
         # Hardening would hold up any load at all, at strains that mean nothing.

@@ -1,4 +1,8 @@
-"""A masonry wall's sideways modes, and the damage that each does when it is imposed."""
+"""A masonry wall's sideways modes, and the damage that each does when its shape is imposed.
+
+Every point is moved by q phi. The wall's force per unit mass is then f(q) = omega² (1 - d) q, and
+its damage d follows in three steps.
+"""
 
 import math
 from dataclasses import dataclass
@@ -7,7 +11,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse.linalg import LinearOperator, eigsh, splu
 
 from fragkit import _checks as checks
 from fragkit._checks import Floats, Integers
@@ -18,12 +21,36 @@ from fragkit.structures.masonry.mesh import build, elasticity
 from fragkit.structures.oscillators.unilateral import Unilateral, identify
 from fragkit.units import G
 
-_SEARCHED = 8  # Modes, among which those that move enough mass sideways are kept.
-_LEAST_MASS = 0.01
-_LAST_STIFFNESS = 0.25  # A pushover ends where the frequency has halved.
 # Assumed: past its strength, the stress falls toward this share of it, over this many times the
 # strain at cracking.
 _RESIDUAL, _SOFTENING = 0.5, 3.0
+
+
+def equivalent_strain(strain: Floats, poisson: float) -> Floats:
+    """Step 1. Mazars's equivalent strain: the norm of the principal strains that stretch.
+
+    `strain` holds the rows xx, yy and xy of plane stress, and the result is in their unit.
+    """
+    xx, yy, xy = strain
+    center = (xx + yy) / 2
+    radius = np.sqrt((xx - center) ** 2 + xy**2 / 4)
+    principal = center + radius, center - radius, -2 * poisson / (1 - poisson) * center
+    return np.sqrt(sum(np.maximum(each, 0) ** 2 for each in principal))
+
+
+def point_damage(r: Floats) -> Floats:
+    """Step 2. delta, the share of its stiffness that a point loses at r cracking strains."""
+    r = np.maximum(r, 1)
+    stress_over_strength = _RESIDUAL + (1 - _RESIDUAL) * np.exp(-(r - 1) / _SOFTENING)
+    return 1 - stress_over_strength / r
+
+
+def wall_damage(w: Floats, delta: Floats) -> float:
+    """Step 3. d, the sum of the points' damages, each weighted by its share w of strain energy."""
+    return float(np.sum(w * delta))
+
+
+_LAST_STIFFNESS = 0.25  # A pushover ends where the frequency has halved.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,7 +64,7 @@ class WallMode(Summarized):
     frequency
         In Hz.
     participation, mass_share
-        The factor above, and the mode's effective mass over the wall's.
+        The factor above, Gamma, and the mode's effective mass over the wall's.
     shape, nodes
         [x y, node]: each node's displacement, and its place in m.
     elements
@@ -50,8 +77,8 @@ class WallMode(Summarized):
     shape: Floats
     nodes: Floats
     elements: Integers
-    _strain: Floats  # [xx yy xy, element, point], over the cracking strain. So is the next.
-    _gravity: Floats
+    _strain: Floats  # [xx yy xy, element, point], per meter of q, in cracking strains.
+    _gravity: Floats  # The strain from the wall's weight, in the same form.
     _energy: Floats  # [element, point]: shares of the mode's strain energy.
     _poisson: float
     _damping: float
@@ -62,13 +89,13 @@ class WallMode(Summarized):
         return self._point_damage(q).mean(axis=1)
 
     def stiffness(self, q: ArrayLike) -> Any:
-        """The internal force along the shape at each `q`, as a share of the elastic one."""
+        """1 - d at each `q`, m: the force along the shape, as a share of the elastic one."""
         reach = checks.vector("q", q)
         _question_reach(reach)
         return np.reshape([self._stiffness(each) for each in reach], np.shape(q))[()]
 
     def _stiffness(self, q: float) -> float:
-        return float(1 - np.sum(self._energy * self._point_damage(q)))
+        return 1 - wall_damage(self._energy, self._point_damage(q))
 
     @cached_property
     def pushover(self) -> tuple[Floats, Floats]:
@@ -88,15 +115,14 @@ class WallMode(Summarized):
 
     @cached_property
     def _threshold(self) -> Floats:
-        """The modulus is that of the standing wall, so what its weight has cracked is counted."""
-        return np.maximum(tension(self._gravity, self._poisson), 1)
+        """Each point's cracking strain, over the masonry's. Cracks from the weight do not count."""
+        return np.maximum(equivalent_strain(self._gravity, self._poisson), 1)
 
     def _point_damage(self, q: float) -> Floats:
         # The equivalent strain is convex in q, and starts within its threshold, so a push never
         # heals a point.
         strain = self._gravity + q * self._strain
-        reached = np.maximum(tension(strain, self._poisson) / self._threshold, 1)
-        return 1 - (_RESIDUAL + (1 - _RESIDUAL) * np.exp((1 - reached) / _SOFTENING)) / reached
+        return point_damage(equivalent_strain(strain, self._poisson) / self._threshold)
 
     def _summary(self) -> dict[str, object]:
         shares = {"participation": self.participation, "share of the mass": self.mass_share}
@@ -107,17 +133,14 @@ def _question_reach(q: Floats | float) -> None:
     checks.question("q", q, "m", high=1, others={"cm": 0.01, "mm": 0.001})
 
 
-def tension(strain: Floats, poisson: float) -> Floats:
-    """Mazars's equivalent strain: the norm of the positive principal strains, in plane stress."""
-    xx, yy, xy = strain
-    center = (xx + yy) / 2
-    radius = np.sqrt((xx - center) ** 2 + xy**2 / 4)
-    principal = center + radius, center - radius, -2 * poisson / (1 - poisson) * center
-    return np.sqrt(sum(np.maximum(each, 0) ** 2 for each in principal))
+_SEARCHED = 8  # Modes, among which those that move enough mass sideways are kept.
+_LEAST_MASS = 0.01
 
 
 def find_modes(wall: WallDescription, searched: int = _SEARCHED) -> list[WallMode]:
     """Of the wall's lowest `searched` modes, those that move enough mass sideways."""
+    from scipy.sparse.linalg import LinearOperator, eigsh, splu  # Slow to load.
+
     model, cracking = build(wall), wall.tensile_strength / wall.modulus
     solve = splu(model.stiffness, "MMD_AT_PLUS_A", options={"SymmetricMode": True}).solve
 
@@ -126,7 +149,7 @@ def find_modes(wall: WallDescription, searched: int = _SEARCHED) -> list[WallMod
 
     gravity = strain(solve(-G * model.upward))
     # Compression stretches masonry sideways, and this much of it is about the crushing strength.
-    if np.average(tension(gravity, wall.poisson) > 3, weights=model.volume) > 0.2:
+    if np.average(equivalent_strain(gravity, wall.poisson) > 3, weights=model.volume) > 0.2:
         raise InputError(
             "the wall is crushed by its own weight; check the units of "
             "tensile_strength (Pa) and floor_mass (kg/m), and the size of the openings"
@@ -140,16 +163,16 @@ def find_modes(wall: WallDescription, searched: int = _SEARCHED) -> list[WallMod
     )
     modes = []
     for square, vector in zip(squares, shapes.T, strict=True):  # Each has a modal mass of 1.
-        pull, shape = float(vector @ model.sideways), (model.corners @ vector).reshape(2, -1)
-        if pull**2 < _LEAST_MASS * model.whole_mass:
+        excitation, shape = float(vector @ model.sideways), (model.corners @ vector).reshape(2, -1)
+        if excitation**2 < _LEAST_MASS * model.whole_mass:
             continue
         scale = float(shape[0, np.abs(shape[0]).argmax()])
         unit, material = strain(vector / scale), elasticity(1, wall.poisson)
         energy = np.sum(unit * np.tensordot(material, unit, 1), axis=0) * model.volume
         mode = WallMode(
             frequency=math.sqrt(square) / (2 * math.pi),
-            participation=pull * scale,
-            mass_share=pull**2 / model.whole_mass,
+            participation=excitation * scale,
+            mass_share=excitation**2 / model.whole_mass,
             shape=shape / scale,
             nodes=model.nodes,
             elements=model.elements,

@@ -1,4 +1,7 @@
-"""The bilinear oscillator, with kinematic hardening."""
+"""The bilinear oscillator: f = omega² (alpha u + (1 - alpha) (u - u_p)), with |u - u_p| <= u_y.
+
+That is the elastic force omega² u, less the force (1 - alpha) omega² u_p that yielding has shed.
+"""
 
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -8,28 +11,29 @@ import numpy as np
 from fragkit import _checks as checks
 from fragkit._checks import Floats
 from fragkit._jit import inlined, kernel
-from fragkit.motions.linear_step import Weights, exact_step, relieved
+from fragkit.motions.linear_step import Weights, after_shedding, exact_step
 from fragkit.structures.oscillators.marching import Runs, State, march_history, march_peaks
 from fragkit.structures.oscillators.oscillator import Oscillator
 
 
 class _Law(NamedTuple):
     weights: Weights
-    lost_stiffness: Any  # What yielding takes away: (1 - hardening) omega².
-    yield_displacement: Any
+    lost_stiffness: Any  # What yielding takes away: (1 - alpha) omega².
+    u_y: Any
     slip_per_excess: Any  # A little over 1, since a slip lets the mass move on within the step.
 
 
 @inlined
-def _step(u: float, v: float, plastic: float, a0: float, a1: float, law: _Law) -> State:
+def _step(u: float, v: float, u_p: float, ag0: float, ag1: float, law: _Law) -> State:
     """An exact linear step, with the force that yielding sheds moved over to the load side."""
-    relief = law.lost_stiffness * plastic
-    u, v = exact_step(u, v, a0 - relief, a1 - relief, law.weights)
-    stretch, u_y = u - plastic, law.yield_displacement
-    excess = stretch - min(max(stretch, -u_y), u_y)
+    shed = law.lost_stiffness * u_p
+    u, v = exact_step(u, v, ag0 - shed, ag1 - shed, law.weights)
+    # The block slides just enough to keep the spring's stretch within u_y.
+    stretch = u - u_p
+    excess = stretch - min(max(stretch, -law.u_y), law.u_y)
     slip = law.slip_per_excess * excess
-    u, v = relieved(u, v, law.lost_stiffness * slip, law.weights)
-    return u, v, plastic + slip
+    u, v = after_shedding(u, v, law.lost_stiffness * slip, law.weights)
+    return u, v, u_p + slip
 
 
 @dataclass(frozen=True)
@@ -47,8 +51,8 @@ class Bilinear(Oscillator):
     yield_displacement
         u_y, m. The yield force per unit mass is omega² u_y.
     hardening
-        Stiffness after yield over stiffness before; 0 is elastoplastic. A negative value softens,
-        as gravity load does, and the oscillator collapses when its strength has fallen to zero.
+        alpha, the stiffness after yield over that before; 0 is elastoplastic. A negative value
+        softens, as gravity load does, and the oscillator collapses when it has no strength left.
     """
 
     period: float
@@ -66,7 +70,7 @@ class Bilinear(Oscillator):
 
     def _law(self, step: Floats) -> _Law:
         weights, lost_stiffness = self._linear_weights(step), (1 - self.hardening) * self.omega**2
-        slip_per_excess = 1 / (1 + weights.u_from_a1 * lost_stiffness)
+        slip_per_excess = 1 / (1 + weights.u_from_ag1 * lost_stiffness)
         return _Law(weights, lost_stiffness, self.yield_displacement, slip_per_excess)
 
     def _force(self, u: Floats, v: Floats, z: Floats, ground: Floats) -> Floats:
@@ -77,6 +81,7 @@ class Bilinear(Oscillator):
         return self.period / 64
 
     def collapse_displacement(self) -> Floats | float:
+        """u_c = u_y (1 + 1 / |alpha|), m, where no strength is left; infinite unless alpha < 0."""
         with np.errstate(divide="ignore"):
             return self.yield_displacement * (1 + 1 / np.abs(np.minimum(self.hardening, 0.0)))
 

@@ -34,12 +34,14 @@ def _rates(u: float, v: float, w: float, a: float, law: _Law, n: float) -> tuple
 
 
 @inlined
-def _runge_kutta(u: float, v: float, w: float, a0: float, a1: float, law: _Law, n: float) -> State:
-    h, half, middle = law.h, law.h / 2, (a0 + a1) / 2
-    du1, dv1, dw1 = _rates(u, v, w, a0, law, n)
+def _runge_kutta(
+    u: float, v: float, w: float, ag0: float, ag1: float, law: _Law, n: float
+) -> State:
+    h, half, middle = law.h, law.h / 2, (ag0 + ag1) / 2
+    du1, dv1, dw1 = _rates(u, v, w, ag0, law, n)
     du2, dv2, dw2 = _rates(u + half * du1, v + half * dv1, w + half * dw1, middle, law, n)
     du3, dv3, dw3 = _rates(u + half * du2, v + half * dv2, w + half * dw2, middle, law, n)
-    du4, dv4, dw4 = _rates(u + h * du3, v + h * dv3, w + h * dw3, a1, law, n)
+    du4, dv4, dw4 = _rates(u + h * du3, v + h * dv3, w + h * dw3, ag1, law, n)
     sixth = h * (1 / 6)
     return (
         u + sixth * (du1 + du4 + 2 * (du2 + du3)),
@@ -50,18 +52,18 @@ def _runge_kutta(u: float, v: float, w: float, a0: float, a1: float, law: _Law, 
 
 # A general power does not vectorize, so the two usual exponents get steps of their own.
 @inlined
-def _step_1(u: float, v: float, w: float, a0: float, a1: float, law: _Law) -> State:
-    return _runge_kutta(u, v, w, a0, a1, law, 1.0)
+def _step_1(u: float, v: float, w: float, ag0: float, ag1: float, law: _Law) -> State:
+    return _runge_kutta(u, v, w, ag0, ag1, law, 1.0)
 
 
 @inlined
-def _step_2(u: float, v: float, w: float, a0: float, a1: float, law: _Law) -> State:
-    return _runge_kutta(u, v, w, a0, a1, law, 2.0)
+def _step_2(u: float, v: float, w: float, ag0: float, ag1: float, law: _Law) -> State:
+    return _runge_kutta(u, v, w, ag0, ag1, law, 2.0)
 
 
 @inlined
-def _step(u: float, v: float, w: float, a0: float, a1: float, law: _Law) -> State:
-    return _runge_kutta(u, v, w, a0, a1, law, law.n)
+def _step(u: float, v: float, w: float, ag0: float, ag1: float, law: _Law) -> State:
+    return _runge_kutta(u, v, w, ag0, ag1, law, law.n)
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,7 @@
-"""The oscillator with dry friction."""
+"""The oscillator with dry friction: a + mu_f g sign(v) + omega² u = -a_g(t).
+
+At rest, the mass sticks for as long as friction can hold it: while |a_g + omega² u| <= mu_f g.
+"""
 
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -14,25 +17,36 @@ from fragkit.structures.oscillators.oscillator import Oscillator
 from fragkit.units import G
 
 
+@inlined
+def _friction(holding: float, sliding: float, share: float, limit: float) -> float:
+    """The mean friction per unit mass over a step, m/s², with the rule for sticking.
+
+    For a `share` of the step the mass slides, against the friction `sliding`. For the rest of it,
+    friction may take any value within `limit`, mu_f g, and takes the one nearest to `holding`,
+    which would leave the mass at rest. If the share is 0, that is the rule for sticking.
+    """
+    while_sliding, while_stopped = share * sliding, (1 - share) * limit
+    return min(max(holding, while_sliding - while_stopped), while_sliding + while_stopped)
+
+
 class _Law(NamedTuple):
     weights: Weights
-    limit: Any  # The most that friction can give: mu g.
-    u_per_force: Any  # What a steady unit force adds to u over one step. So for the next.
-    v_per_force: Any
+    limit: Any  # The most that friction can give: mu_f g.
+    u_per_force: Any  # What a steady unit force adds to u over one step.
+    v_per_force: Any  # What it adds to v.
     force_per_v: Any
 
 
 @inlined
-def _step(u: float, v: float, memory: float, a0: float, a1: float, law: _Law) -> State:
+def _step(u: float, v: float, memory: float, ag0: float, ag1: float, law: _Law) -> State:
     """An exact frictionless step, corrected by the mean friction over the step."""
-    u_free, v_free = exact_step(u, v, a0, a1, law.weights)
+    u_free, v_free = exact_step(u, v, ag0, ag1, law.weights)
     sliding = law.limit if v > 0 else -law.limit
     v_sliding = v_free - law.v_per_force * sliding
-    # The share of the step before the mass stops. After that, friction may take any value
-    # within its limit, and takes the one that comes nearest to holding the mass still.
+    # The share of the step before the mass stops.
     share = 1.0 if v * v_sliding > 0 else abs(v) / (abs(v - v_sliding) + 1e-300)
-    holding, slack = v_free * law.force_per_v, (1 - share) * law.limit
-    friction = min(max(holding, share * sliding - slack), share * sliding + slack)
+    holding = v_free * law.force_per_v
+    friction = _friction(holding, sliding, share, law.limit)
     v_next = law.v_per_force * (holding - friction)
     stuck = (v == 0) & (v_next == 0)
     return u if stuck else u_free - law.u_per_force * friction, v_next, memory
@@ -40,17 +54,17 @@ def _step(u: float, v: float, memory: float, a0: float, a1: float, law: _Law) ->
 
 @dataclass(frozen=True)
 class Coulomb(Oscillator):
-    """An oscillator with dry friction: u'' + mu g sign(u') + omega² u = -a_g(t).
+    """An oscillator with dry friction: u'' + mu_f g sign(u') + omega² u = -a_g(t).
 
     This is Eq. 21 of Dang, Le and Ray, with a rule at rest added: the mass sticks for as long as
-    the net force on it is within mu g. Its demand is ``"displacement"``, the peak in m.
+    the net force on it is within mu_f g. Its demand is ``"displacement"``, the peak in m.
 
     Parameters
     ----------
     period
         Natural period, s.
     friction
-        Coefficient of friction mu.
+        Coefficient of friction mu_f.
     """
 
     period: float
@@ -64,7 +78,7 @@ class Coulomb(Oscillator):
 
     def _law(self, step: Floats) -> _Law:
         w = self._linear_weights(step)
-        u_per_force, v_per_force = -(w.u_from_a0 + w.u_from_a1), -(w.v_from_a0 + w.v_from_a1)
+        u_per_force, v_per_force = -(w.u_from_ag0 + w.u_from_ag1), -(w.v_from_ag0 + w.v_from_ag1)
         return _Law(w, self.friction * G, u_per_force, v_per_force, 1 / v_per_force)
 
     def _force(self, u: Floats, v: Floats, z: Floats, ground: Floats) -> Floats:

@@ -11,7 +11,7 @@ from fragkit import _checks as checks
 from fragkit._checks import Floats
 from fragkit._jit import inlined, kernel
 from fragkit.errors import InputError
-from fragkit.motions.linear_step import Weights, exact_step, relieved
+from fragkit.motions.linear_step import Weights, after_shedding, exact_step
 from fragkit.structures.oscillators.marching import Runs, State, march_history, march_peaks
 from fragkit.structures.oscillators.oscillator import Oscillator
 from fragkit.structures.oscillators.peak_oriented import NEW, Memory, Spring, moved_to
@@ -27,12 +27,14 @@ class _Law(NamedTuple):
 
 
 @inlined
-def _step(u: float, v: float, old: Memory, a0: float, a1: float, law: _Law) -> State:
+def _step(u: float, v: float, old: Memory, ag0: float, ag1: float, law: _Law) -> State:
     """An exact linear step, with the force that the spring has shed moved over to the load side."""
-    relief = law.yield_force * (old.displacement - old.force)
-    u, v = exact_step(u, v, a0 - relief, a1 - relief, law.weights)
+    shed = law.yield_force * (old.displacement - old.force)
+    u, v = exact_step(u, v, ag0 - shed, ag1 - shed, law.weights)
     new, stands = moved_to(u * law.per_yield_displacement, old, law.spring)
-    u, v = relieved(u, v, law.yield_force * (new.displacement - new.force) - relief, law.weights)
+    u, v = after_shedding(
+        u, v, law.yield_force * (new.displacement - new.force) - shed, law.weights
+    )
     return u if stands else np.inf, v, new
 
 

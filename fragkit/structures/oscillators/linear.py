@@ -10,8 +10,8 @@ from fragkit.structures.oscillators.oscillator import Oscillator
 
 
 @inlined
-def _step(u: float, v: float, memory: float, a0: float, a1: float, weights: Weights) -> State:
-    u, v = exact_step(u, v, a0, a1, weights)
+def _step(u: float, v: float, memory: float, ag0: float, ag1: float, weights: Weights) -> State:
+    u, v = exact_step(u, v, ag0, ag1, weights)
     return u, v, memory
 
 

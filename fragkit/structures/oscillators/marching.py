@@ -1,8 +1,8 @@
 """The two time loops that every oscillator shares: one run in full, or many side by side.
 
-A law supplies ``step(u, v, memory, a0, a1, law) -> (u, v, memory)``, which advances the
-displacement, the velocity and what the spring remembers while the ground acceleration goes from a0
-to a1. `law` is a named tuple of its constants. `memory` is one number, or a named tuple of them.
+A law supplies ``step(u, v, memory, ag0, ag1, law) -> (u, v, memory)``, which advances the
+displacement, the velocity and what the spring remembers while the ground acceleration goes from
+ag0 to ag1. `law` is a named tuple of constants. `memory` is one number, or a named tuple of them.
 """
 
 from collections.abc import Callable
@@ -94,9 +94,9 @@ def march_peaks(step: Step, kind: Any, at_rest: Any, runs: Runs) -> Floats:
                     for part in range(runs.substeps):
                         begin, end = part / runs.substeps, (part + 1) / runs.substeps
                         for i in range(LANES):
-                            a0, a1 = a[i] + begin * rise[i], a[i] + end * rise[i]
+                            ag0, ag1 = a[i] + begin * rise[i], a[i] + end * rise[i]
                             memory, law = from_lane(memories, i, at_rest), from_lane(laws, i, kind)
-                            u[i], v[i], memory = step(u[i], v[i], memory, a0, a1, law)
+                            u[i], v[i], memory = step(u[i], v[i], memory, ag0, ag1, law)
                             if rows_for(memory) != rows_for(at_rest):  # Settled when compiled.
                                 raise InputError(_OTHER_MEMORY)
                             to_lane(memories, i, memory)

@@ -1,4 +1,7 @@
-"""Newmark's method with nothing chosen for you, so that you can watch it go wrong."""
+"""Newmark's method for a + 2 zeta omega v + omega² u = -a_g(t): predict, solve and correct.
+
+The step and the weights are the caller's to choose, so a run may be inaccurate or unstable.
+"""
 
 from typing import NamedTuple
 
@@ -15,15 +18,63 @@ from fragkit.structures.oscillators.linear import Linear
 from fragkit.structures.oscillators.peak_oriented import NEW, Spring, moved_to
 from fragkit.structures.response import Response
 
-_MOST_ITERATIONS = 1000
-
 
 class _Scheme(NamedTuple):
+    """The oscillator, the time step, and Newmark's two weights."""
+
+    omega: float
+    zeta: float
     dt: float
     beta: float
     gamma: float
-    viscosity: float  # 2 zeta omega
-    stiffness: float  # omega²
+
+
+@inlined
+def _predicted(u0: float, v0: float, a0: float, s: _Scheme) -> tuple[float, float]:
+    """First, predict: u* and v* are u1 and v1 without their terms in a1, which is not yet known."""
+    u_star = u0 + s.dt * v0 + (0.5 - s.beta) * s.dt**2 * a0
+    v_star = v0 + (1 - s.gamma) * s.dt * a0
+    return u_star, v_star
+
+
+@inlined
+def _inertia(s: _Scheme) -> float:
+    """The force per unit mass that it takes to add 1 to a1, while the spring is elastic."""
+    return 1 + 2 * s.zeta * s.omega * s.gamma * s.dt + s.omega**2 * s.beta * s.dt**2
+
+
+@inlined
+def _solved(u_star: float, v_star: float, a_g: float, s: _Scheme) -> float:
+    """Second, solve the equation of motion at the end of the step for a1."""
+    return (-a_g - 2 * s.zeta * s.omega * v_star - s.omega**2 * u_star) / _inertia(s)
+
+
+@inlined
+def _corrected(u_star: float, v_star: float, a1: float, s: _Scheme) -> tuple[float, float]:
+    """Third, correct: u1 and v1 are u* and v* with their terms in a1."""
+    return u_star + s.beta * s.dt**2 * a1, v_star + s.gamma * s.dt * a1
+
+
+@kernel
+def _march(ground: Floats, s: _Scheme, alpha: float, u_y: float) -> Floats:
+    """Rows of u, v and u_p at each sample of `ground`, for the bilinear spring of lesson 03.
+
+    A linear spring has an infinite u_y. Its u_p then stays 0, and the `if` is never entered.
+    """
+    states, lost_stiffness = np.zeros((3, len(ground))), (1 - alpha) * s.omega**2
+    u, v, a, u_p = 0.0, 0.0, -ground[0], 0.0
+    for k in range(1, len(ground)):
+        u_star, v_star = _predicted(u, v, a, s)
+        a = _solved(u_star, v_star, ground[k] - lost_stiffness * u_p, s)
+        u, v = _corrected(u_star, v_star, a, s)
+        if abs(u - u_p) > u_y:
+            # The law is piecewise linear, so Newton's iteration ends after this one correction.
+            excess, a_per_slip = u - u_p - np.sign(u - u_p) * u_y, lost_stiffness / _inertia(s)
+            slip = excess / (1 - s.beta * s.dt**2 * a_per_slip)
+            a, u_p = a + a_per_slip * slip, u_p + slip
+            u, v = _corrected(u_star, v_star, a, s)
+        states[0, k], states[1, k], states[2, k] = u, v, u_p
+    return states
 
 
 def newmark(
@@ -51,71 +102,41 @@ def newmark(
     dt = record.dt if dt is None else checks.number("dt", dt, record.dt / 1e4, record.duration)
     time = np.arange(int(record.duration / dt + 1e-9) + 1) * dt
     ground = np.interp(time, record.time, record.acceleration)
-    omega = float(oscillator.omega)
-    scheme = _Scheme(dt, beta, gamma, float(2 * oscillator.damping * omega), omega**2)
+    scheme = _Scheme(float(oscillator.omega), float(oscillator.damping), dt, beta, gamma)
     if isinstance(oscillator, Deteriorating):
         u_y = float(oscillator.yield_displacement)
         states = _march_deteriorating(ground / u_y, scheme, oscillator._one_spring())
         states[:2] *= u_y
     elif isinstance(oscillator, Bilinear):
-        lost_stiffness = float(1 - oscillator.hardening) * omega**2
-        states = _march(ground, scheme, lost_stiffness, float(oscillator.yield_displacement))
+        alpha, u_y = float(oscillator.hardening), float(oscillator.yield_displacement)
+        states = _march(ground, scheme, alpha, u_y)
     else:
-        states = _march(ground, scheme, 0.0, np.inf)
+        states = _march(ground, scheme, 1.0, np.inf)
     return oscillator._response(time, ground, states)
 
 
-@inlined
-def _predicted(u: float, v: float, a: float, s: _Scheme) -> tuple[float, float]:
-    """u1 and v1 without their terms in a1, which is not yet known."""
-    return u + s.dt * v + (0.5 - s.beta) * s.dt**2 * a, v + (1 - s.gamma) * s.dt * a
-
-
-@inlined
-def _inertia(s: _Scheme) -> float:
-    """The force that it takes to add 1 to a1, while the spring is elastic."""
-    return 1 + s.gamma * s.dt * s.viscosity + s.beta * s.dt**2 * s.stiffness
-
-
-@kernel
-def _march(ground: Floats, s: _Scheme, lost_stiffness: float, yield_displacement: float) -> Floats:
-    """Rows of u, v and the plastic displacement of a bilinear spring."""
-    states = np.zeros((3, len(ground)))
-    u, v, plastic, a = 0.0, 0.0, 0.0, -ground[0]
-    inertia, u_per_a = _inertia(s), s.beta * s.dt**2
-    for k in range(1, len(ground)):
-        u, v = _predicted(u, v, a, s)
-        a = (-ground[k] - s.viscosity * v - s.stiffness * u + lost_stiffness * plastic) / inertia
-        stretch = u + u_per_a * a - plastic
-        if abs(stretch) > yield_displacement:
-            # The law is piecewise linear, so Newton's iteration ends after this one correction.
-            excess = stretch - np.sign(stretch) * yield_displacement
-            slip = excess / (1 - u_per_a * lost_stiffness / inertia)
-            a, plastic = a + lost_stiffness * slip / inertia, plastic + slip
-        u, v = u + u_per_a * a, v + s.gamma * s.dt * a
-        states[0, k], states[1, k], states[2, k] = u, v, plastic
-    return states
+_MOST_ITERATIONS = 1000
 
 
 @kernel
 def _march_deteriorating(ground: Floats, s: _Scheme, spring: Spring) -> Floats:
-    """Rows of u, v and the force, all per yield. They are infinite once the run is lost."""
+    """Rows of u, v and the force, each over its value at yield; infinite once the run is lost."""
     states = np.zeros((3, len(ground)))
-    u, v, memory, a = 0.0, 0.0, NEW, -ground[0]
-    tolerance = 1e-9 * s.stiffness
+    u, v, a, memory = 0.0, 0.0, -ground[0], NEW
+    tolerance = 1e-9 * s.omega**2
     for k in range(1, len(ground)):
-        u, v = _predicted(u, v, a, s)
+        u_star, v_star = _predicted(u, v, a, s)
         # Newton's iteration on the initial stiffness, which does not vanish or turn negative.
         for _ in range(_MOST_ITERATIONS):
-            u1, v1 = u + s.beta * s.dt**2 * a, v + s.gamma * s.dt * a
-            trial, stands = moved_to(u1, memory, spring)
-            unbalance = -ground[k] - a - s.viscosity * v1 - s.stiffness * trial.force
+            u, v = _corrected(u_star, v_star, a, s)
+            trial, stands = moved_to(u, memory, spring)
+            unbalance = -ground[k] - a - 2 * s.zeta * s.omega * v - s.omega**2 * trial.force
             if abs(unbalance) <= tolerance:
                 break
             a += unbalance / _inertia(s)
         if not (stands and abs(unbalance) <= tolerance):
             states[:, k:] = np.inf
             break
-        u, v, memory = u1, v1, trial
+        memory = trial
         states[0, k], states[1, k], states[2, k] = u, v, memory.force
     return states

@@ -10,7 +10,7 @@ from scipy.optimize import least_squares
 from fragkit import _checks as checks
 from fragkit._checks import Floats
 from fragkit._jit import inlined, kernel
-from fragkit.motions.linear_step import Weights, exact_step, relieved
+from fragkit.motions.linear_step import Weights, after_shedding, exact_step
 from fragkit.structures.oscillators.marching import Runs, State, march_history, march_peaks
 from fragkit.structures.oscillators.oscillator import Oscillator
 
@@ -34,15 +34,15 @@ _INTACT = _Lost(0.0, 0.0)
 
 
 @inlined
-def _step(u: float, v: float, lost: _Lost, a0: float, a1: float, law: _Law) -> State:
+def _step(u: float, v: float, lost: _Lost, ag0: float, ag1: float, law: _Law) -> State:
     """An exact linear step, with the force that damage sheds moved over to the load side."""
-    relief = u * (lost.forward if u > 0 else lost.backward)
-    u, v = exact_step(u, v, a0 - relief, a1 - relief, law.weights)
+    shed = u * (lost.forward if u > 0 else lost.backward)
+    u, v = exact_step(u, v, ag0 - shed, ag1 - shed, law.weights)
     y = max(abs(u) - law.onset, 0.0)
     at_this_reach = law.most - law.most / (1 + y * (law.linear + y * law.square))
     now = max(at_this_reach, lost.forward if u > 0 else lost.backward)
     lost = _Lost(now if u > 0 else lost.forward, lost.backward if u > 0 else now)
-    u, v = relieved(u, v, now * u - relief, law.weights)
+    u, v = after_shedding(u, v, now * u - shed, law.weights)
     return u, v, lost
 
 
