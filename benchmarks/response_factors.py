@@ -18,7 +18,7 @@ from timing import row
 from wall_designs import DESIGNS, simulate
 
 import fragkit as fk
-from fragkit.studies.wall_fragility import ResponseFactors
+from fragkit.studies.response_factors import ResponseFactors
 from fragkit.studies.wall_simulation import FailureCounts
 
 SAMPLES = 150  # At each of three levels, which gives a median to about 2%.

@@ -50,9 +50,8 @@ from fragkit.sites.site import Site
 from fragkit.sites.sources import Fault, Zone
 from fragkit.structures.buildings.pushover import from_pushover
 from fragkit.structures.frames.hinge_frame import ConcreteSection, HingeFrame
-from fragkit.structures.frames.i_section import ISection
 from fragkit.structures.frames.steel import Steel
-from fragkit.structures.frames.steel_frame import SteelFrame
+from fragkit.structures.frames.steel_frame import ISection, SteelFrame
 from fragkit.structures.masonry.typology import Typology
 from fragkit.structures.masonry.wall import MasonryWall
 from fragkit.structures.oscillators.bilinear import Bilinear

@@ -6,11 +6,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import brentq
 
 from fragkit import _checks as checks
 from fragkit._bundle import DATA
-from fragkit.files.pushovers.reader import read_pushover
 from fragkit.motions.recorded import far_field, has_far_field
 from fragkit.motions.records import Suite
 from fragkit.motions.stochastic import boore
@@ -21,9 +19,8 @@ from fragkit.sites.sources import Fault, Zone
 from fragkit.structures.buildings.building import Building
 from fragkit.structures.buildings.pushover import from_pushover
 from fragkit.structures.frames.hinge_frame import ConcreteSection, HingeFrame
-from fragkit.structures.frames.i_section import ISection
 from fragkit.structures.frames.steel import Steel
-from fragkit.structures.frames.steel_frame import SteelFrame
+from fragkit.structures.frames.steel_frame import ISection, SteelFrame
 from fragkit.structures.masonry.typology import Typology
 from fragkit.structures.oscillators.bilinear import Bilinear
 from fragkit.structures.oscillators.bouc_wen import BoucWen
@@ -93,6 +90,8 @@ def nees_frame() -> HingeFrame:
     Its cracking factor is set to give the paper's 1.733 Hz. The 5% damping, the hinges and the
     bars are assumed, so this is no reproduction of its results.
     """
+    from scipy.optimize import brentq  # Slow to load.
+
     case = _cases()["nees_frame"]
     columns, beams = ConcreteSection(**case["columns"]), ConcreteSection(**case["beams"])
     frame = partial(HingeFrame, **case["frame"], columns=columns, beams=beams)
@@ -197,6 +196,8 @@ def example_building() -> Building:
 
     The curve is the file examples/pushover.csv among the data. It describes no real building.
     """
+    from fragkit.files.pushovers.reader import read_pushover  # The readers are slow to load.
+
     curve = read_pushover(DATA / "examples" / "pushover.csv")
     return from_pushover(*curve, **_cases()["example_building"])
 

@@ -1,19 +1,25 @@
-"""Run a structure through a suite of records."""
+"""Run a structure through a suite of records, and keep the runs as they finish."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fragkit import _checks as checks
-from fragkit.analysis.columns import tabulate
+from fragkit.analysis.checkpoint import Checkpoint, digest, parameters
+from fragkit.analysis.chunks import run_chunks
+from fragkit.analysis.columns import Part, all_converged, tabulate
 from fragkit.analysis.demands import Demands
-from fragkit.analysis.runs import Model, split
-from fragkit.analysis.study import Study
-from fragkit.motions.intensity import parse_intensity
-from fragkit.motions.records import Record, as_suite
+from fragkit.analysis.resume import verify_checkpoint
+from fragkit.analysis.runs import Chunk, Model, run_chunk, split
+from fragkit.analysis.settings import settings_of
+from fragkit.errors import InputError
+from fragkit.motions.intensity import IntensityMeasure, parse_intensity
+from fragkit.motions.records import Record, Suite, as_suite
 from fragkit.structures.structure import Structure
 from fragkit.units import question_intensity
 
@@ -61,3 +67,96 @@ def analyze(
         study.resume(checkpoint, None if ladder is None else ladder.tolist(), per_record)
     parts = study.run(list(split(suite, ladder, study.runs_per_chunk)))
     return tabulate(np.arange(len(suite)).repeat(per_record), parts, measure.label)
+
+
+class Study:
+    """A study under way: who does its runs, and where they are kept. See `analyze`."""
+
+    def __init__(
+        self,
+        structure: Structure | Model,
+        suite: Suite,
+        measure: IntensityMeasure,
+        executor: Executor | None,
+        progress: bool,
+    ) -> None:
+        self.built_in = isinstance(structure, Structure)
+        if getattr(structure, "__module__", "") == "fragkit.cases":
+            raise InputError("call the case to get its structure, as in fk.cases.viaduct_pier()")
+        if isinstance(structure, type) or not (self.built_in or callable(structure)):
+            raise InputError(
+                f"structure must be a built-in structure or a function of a Record: {structure!r}"
+            )
+        self.structure, self.suite, self.measure = structure, suite, measure
+        self.runs_per_chunk = structure.runs_per_chunk if isinstance(structure, Structure) else 1
+        self._executor, self._progress = executor, progress
+        self._store: Checkpoint | None = None
+        self._first: Part | None = None  # Every run must name its demands as this one did.
+
+    def resume(self, path: str | os.PathLike, levels: Any, per_record: int) -> None:
+        """Keep the runs at `path`, and take up those that are there.
+
+        `levels` is plain data that says how they are chosen; each record owns `per_record` rows.
+        """
+        study = {
+            "structure": parameters(self.structure) if self.built_in else "a function",
+            "records": digest(*self.suite.identity()),
+            "measure": self.measure.label,
+            "levels": levels,
+        }
+        settings = None if self.built_in else settings_of(self.structure)
+        self._store = store = Checkpoint(path, study, settings, per_record)
+
+        def chunk_of(row: int) -> Chunk:
+            finished = store.finished[row]
+            level = None if levels is None else finished.runs[self.measure.label]
+            return Chunk([row], self.suite[finished.record : finished.record + 1], level)
+
+        if not self.built_in:
+            verify_checkpoint(store, self.structure, chunk_of, self._do)
+            self._first = next(((f.runs, f.demands) for f in store.finished.values()), None)
+
+    def run(self, chunks: list[Chunk]) -> list[Part]:
+        """Each chunk's runs, from the checkpoint if it has them."""
+        kept = [self._store.load(chunk) if self._store else None for chunk in chunks]
+        waiting = [chunk for chunk, part in zip(chunks, kept, strict=True) if part is None]
+        try:
+            done = iter(self._do(waiting, self._accept))
+        except _NamesDiffer:
+            if self._store:
+                self._store.dispute_names()
+            raise
+        return [part or next(done) for part in kept]
+
+    def _do(
+        self, chunks: list[Chunk], save: Callable[[Chunk, Part], None] | None = None
+    ) -> list[Part]:
+        return run_chunks(
+            partial(run_chunk, self.structure, self.measure),
+            chunks,
+            [len(chunk.rows) for chunk in chunks],
+            executor=self._executor,
+            threaded=self.built_in,
+            progress=self._progress,
+            save=save,
+        )
+
+    def _accept(self, chunk: Chunk, part: Part) -> None:
+        self._first = self._first or part
+        if part[1].keys() != self._first[1].keys():
+            raise _NamesDiffer(
+                f"one run gave the demands {_described(self._first)} and another "
+                f"{_described(part)}; return the same names from every run, with NaN if it is lost"
+            )
+        # A function's lost run is not kept, since its owner may yet mend the model.
+        if self._store and (self.built_in or all_converged(part[1]).all()):
+            self._store.save(chunk, part)
+
+
+class _NamesDiffer(InputError):
+    """Two runs of a function returned different demands."""
+
+
+def _described(part: Part) -> str:
+    runs, demands = part
+    return f"{list(demands)} (the record {runs['name'][0]!r}, scaled by {runs['scale'][0]:g})"

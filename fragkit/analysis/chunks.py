@@ -14,7 +14,6 @@ from concurrent.futures import (
 from contextlib import ExitStack, suppress
 from typing import Any, TypeVar
 
-from fragkit._progress import progress_bar
 from fragkit.errors import InputError
 
 Chunk = TypeVar("Chunk")
@@ -36,6 +35,8 @@ def run_chunks(
     With no executor the work is done on threads if `threaded`, and in this thread otherwise.
     `save` is called in this thread with each chunk that finishes, even if another one fails.
     """
+    from fragkit._progress import progress_bar  # It loads tqdm, which only a study needs.
+
     executor, results = _checked(executor, work), {}
     with ExitStack() as stack:
         # The delay keeps short work from flashing a bar.
@@ -47,29 +48,29 @@ def run_chunks(
             results[n] = result
             bar.update(runs[n])
 
-        def rescue() -> None:
+        def save_finished() -> None:
             for future, n in futures.items():
                 if n not in results and _succeeded(future):
                     with suppress(InputError):  # One that is refused must not cost the others.
                         finish(n, future.result())
 
         futures: dict[Future, int] = {}
-        stack.callback(rescue)
+        stack.callback(save_finished)
         if executor is None and threaded and len(chunks) > 1:
             executor = stack.enter_context(ThreadPoolExecutor(_cores()))
         for n, chunk in enumerate(chunks):
             if executor is None:
                 finish(n, work(chunk))
             else:
-                futures[future := executor.submit(_afresh, work, chunk, uuid.uuid4().hex)] = n
+                futures[future := executor.submit(_run_uncached, work, chunk, uuid.uuid4().hex)] = n
                 stack.callback(future.cancel)  # After Ctrl-C or an error, start nothing more.
         for future in as_completed(futures):
             finish(futures[future], future.result())
     return [results[n] for n in range(len(chunks))]
 
 
-def _afresh(work: Callable[[Chunk], Result], chunk: Chunk, ticket: str) -> Result:
-    """Dask answers a call that it has seen with the old result or error. No `ticket` repeats."""
+def _run_uncached(work: Callable[[Chunk], Result], chunk: Chunk, unique_key: str) -> Result:
+    """Do the work. Dask reuses the outcome of a call that it has seen, so each has a new key."""
     return work(chunk)
 
 

@@ -12,11 +12,11 @@ import numpy as np
 import pandas as pd
 
 from fragkit import _checks as checks
+from fragkit.analysis.analyze import Study
 from fragkit.analysis.columns import Part, all_converged, as_table, warn_of_lost_runs
 from fragkit.analysis.demands import Demands
 from fragkit.analysis.runs import Chunk, Model
 from fragkit.analysis.search import REACH, RISE, Outcomes, first_failure, next_batch, next_rungs
-from fragkit.analysis.study import Study
 from fragkit.errors import InputError, warn
 from fragkit.motions.intensity import parse_intensity
 from fragkit.motions.records import Record, Suite, as_suite

@@ -6,12 +6,11 @@ from typing import NamedTuple, overload
 
 import numpy as np
 import pandas as pd
-from scipy.integrate import cumulative_trapezoid
 
 from fragkit import _checks as checks
 from fragkit._checks import Floats
 from fragkit.errors import InputError
-from fragkit.motions.records import Packed, Record, as_suite
+from fragkit.motions.records import Packed, Record, as_suite, running_integral
 from fragkit.motions.spectra import LONGEST_PERIOD, spectrum
 from fragkit.units import (
     SEISMIC_UNITS,
@@ -60,7 +59,7 @@ def _average_sa(record: Record, *ends: float) -> float:
 
 
 def _arias_history(record: Record) -> Floats:
-    return np.pi / (2 * G) * cumulative_trapezoid(record.acceleration**2, dx=record.dt, initial=0)
+    return np.pi / (2 * G) * running_integral(record.acceleration**2, record.dt)
 
 
 def _significant_duration(record: Record, end: float) -> float:

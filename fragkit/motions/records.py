@@ -17,7 +17,6 @@ from fragkit.errors import InputError
 from fragkit.units import G, labeled_columns
 
 STRONGEST_PGA = 10 * G  # Over twice the strongest that has been recorded.
-SMALLER_ACCELERATIONS = {"gal": 0.01, "mm/s²": 0.001}  # Each in m/s².
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,9 +58,7 @@ class Record(Summarized):
 
     def _question(self) -> None:
         whose = f" of the record {self.name!r}" if self.name else " of the record"
-        checks.question(
-            f"the PGA{whose}", self.pga, "m/s²", 0, STRONGEST_PGA, SMALLER_ACCELERATIONS
-        )
+        question_acceleration(f"the PGA{whose}", self.pga)
         if len(self.acceleration) > 2:  # Two samples are a ramp, which may last any time.
             checks.question_time(f"the time step dt{whose}", self.dt, longest=1.0)
         if isinstance(self.magnitude, numbers.Real):
@@ -83,8 +80,7 @@ class Record(Summarized):
     @property
     def velocity(self) -> Floats:
         """Ground velocity from rest, m/s, with no baseline correction."""
-        gains = self.dt * (self.acceleration[1:] + self.acceleration[:-1]) / 2
-        return np.concatenate([[0.0], np.cumsum(gains)])
+        return running_integral(self.acceleration, self.dt)
 
     def scaled(self, factor: float) -> Record:
         """The same motion with its acceleration multiplied by `factor`."""
@@ -235,3 +231,15 @@ def require_record(record: object) -> None:
     if not isinstance(record, Record):
         advice = "suite[0]" if isinstance(record, Suite) else "fk.Record(acceleration, dt)"
         raise InputError(f"expected one Record, not a {type(record).__name__}; pass {advice}")
+
+
+def question_acceleration(name: str, value: float, high: float = STRONGEST_PGA) -> None:
+    """Warn of an acceleration, m/s², that is so large that it may be in a smaller unit."""
+    checks.question(name, value, "m/s²", 0, high, {"gal": 0.01, "mm/s²": 0.001})
+
+
+def running_integral(values: Floats, steps: Floats | float) -> Floats:
+    """The integral of `values` up to each of their rows, by trapezoids as wide as `steps`."""
+    total = np.zeros_like(values)
+    np.cumsum(steps * (values[1:] + values[:-1]) / 2, axis=0, out=total[1:])
+    return total

@@ -16,7 +16,7 @@ from fragkit._checks import Floats, Integers
 from fragkit._display import Summarized
 from fragkit.errors import InputError
 from fragkit.motions.matching import draw_epsilons, match_scatter
-from fragkit.motions.records import SMALLER_ACCELERATIONS, STRONGEST_PGA, Record, Suite, as_suite
+from fragkit.motions.records import STRONGEST_PGA, Record, Suite, as_suite, question_acceleration
 from fragkit.motions.spectra import LONGEST_PERIOD, spectrum
 
 USUAL_SCALE = 10.0  # Assumed: a record that is scaled up by more is unlike motions so strong.
@@ -65,9 +65,7 @@ class TargetSpectrum(Summarized):
         checks.question_time("periods", periods, LONGEST_PERIOD)
         highest = np.where(periods == 0, 1, 3) * STRONGEST_PGA
         worst = int(np.argmax(psa / highest))
-        checks.question(
-            f"psa[{worst}]", psa[worst], "m/s²", 0, highest[worst], SMALLER_ACCELERATIONS
-        )
+        question_acceleration(f"psa[{worst}]", psa[worst], highest[worst])
 
     @property
     def pga(self) -> float:

@@ -8,7 +8,7 @@ from numpy.polynomial import polynomial
 
 from fragkit._checks import Floats
 from fragkit.plots.style import DASHES, FILLS, GRAY, RED, axes, legend, styled, text
-from fragkit.structures.frames.fiber_sections import POSITIONS
+from fragkit.structures.frames.fiber_solver import POSITIONS
 from fragkit.structures.frames.frame import Frame
 from fragkit.structures.frames.results import (
     FrameResponse,

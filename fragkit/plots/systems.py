@@ -13,7 +13,7 @@ from fragkit.fragility.systems import System, series
 from fragkit.plots.fits import fragility, plotting_range, stripes
 from fragkit.plots.style import BLUE, COLORS, GRAY, PALE, RED, axes, legend
 from fragkit.structures.walls.building import WallBuilding, model_of
-from fragkit.studies.wall_fragility import ResponseFactors
+from fragkit.studies.response_factors import ResponseFactors
 from fragkit.studies.wall_simulation import FailureCounts
 
 

@@ -1,7 +1,6 @@
 """What the analyses ask of a built-in structure."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
 from typing import ClassVar, Self
 
 import numpy as np
@@ -71,14 +70,9 @@ class OneRunAtATime(Structure):
     ) -> tuple[dict[str, Floats], list[Path]]:
         peaks: dict[str, Floats] = {name: np.empty(scales.size) for name in self.demand_names()}
         paths = []
-        for run, record in enumerate(_scaled(records, scales)):
-            histories = self._histories(record)
+        for run, ((row, _), scale) in enumerate(np.ndenumerate(scales)):
+            histories = self._histories(records.record(row).scaled(scale))
             paths.append(histories[demand])
             for name, column in peaks.items():
                 column[run] = np.abs(histories[name].x).max()
         return peaks, paths
-
-
-def _scaled(records: Packed, scales: Floats) -> Iterator[Record]:
-    for row, factors in enumerate(scales):
-        yield from map(records.record(row).scaled, factors)

@@ -12,7 +12,7 @@ import numpy as np
 from fragkit._checks import Flags, Floats
 from fragkit.motions.records import Record
 from fragkit.structures.walls.model import Run, WallModel
-from fragkit.structures.walls.peak_oriented import KEEP_ALL, STOP, Backbones
+from fragkit.structures.walls.springs import KEEP_ALL, STOP, Backbones
 
 
 def increment(skeleton: Backbones, s: Floats, v_e: Floats, mu_i: Floats) -> Floats:

@@ -9,7 +9,7 @@ from fragkit import _checks as checks
 from fragkit._checks import Floats
 from fragkit._display import Summarized
 from fragkit.analysis.demands import Demands
-from fragkit.analysis.limits import unit_slip
+from fragkit.analysis.limits import question_limits
 from fragkit.analysis.tracing import Traces
 from fragkit.errors import InputError, warn
 from fragkit.fitting.stopping import question_stopping
@@ -52,10 +52,8 @@ class DemandHazard(Summarized):
         limits = checks.floats("threshold", threshold)
         checks.require(limits > 0, "threshold", limits, "be above 0")
         rates, below, above = self.rates(limits.ravel())
-        runs = self._runs
-        lowest = limits.min(initial=np.inf)
-        if slip := unit_slip(self.demand, lowest, runs[self.demand], runs.im, runs.measure):
-            warn("unlikely-limit", slip)
+        runs, lowest = self._runs, limits.min(initial=np.inf)
+        question_limits(self.demand, lowest, runs[self.demand], runs.im, runs.measure)
         self._question_span(limits.ravel(), rates, below, "below", 0)
         self._question_span(limits.ravel(), rates, above, "above", -1)
         self._question_gaps(limits.ravel(), rates)
@@ -72,7 +70,7 @@ class DemandHazard(Summarized):
     def settled(self, thresholds: Floats) -> Any:
         """For each threshold, whether the stripes are wide and close enough to give its rate."""
         rates, below, above = self.rates(thresholds)
-        between = [self._open_between(each).sum() for each in thresholds]
+        between = [self._gap_uncertainty(each).sum() for each in thresholds]
         return np.max([below, between, above], axis=0) <= MOST_OPEN * rates
 
     def _rates_at(self, threshold: float) -> tuple[float, float, float]:
@@ -109,30 +107,30 @@ class DemandHazard(Summarized):
         unit = f" {parse_measure(self.hazard.measure).unit}" if self.hazard.measure else ""
         advice = f"add {'longer' if end else 'shorter'} return periods"
         warn(
-            "stripes-too-few",
+            "stripes-too-narrow",
             f"the stripes do not span the risk: the rate of {event}, {rates[n]:.3g} a year, may be "
             f"too low by {missing[n]:.2g}{others}, from intensities {side} {level:.3g}{unit} "
             f"({1 / self.hazard(level):,.0f} years); "
             + (advice if level == self._levels[end] else "extend the hazard curve"),
         )
 
-    def _open_between(self, threshold: float) -> Floats:
+    def _gap_uncertainty(self, threshold: float) -> Floats:
         """For each gap between stripes, the rate that another line across it could change."""
         at_stripes = self._exceeded(self._levels)
         wide = at_stripes[:-1] > _WIDEST_GAP * at_stripes[1:]
         crosses = np.diff(self._fractiles >= threshold, axis=1)
         early, late = _possible_crossings(self._levels, self._fractiles, threshold)
-        open_rates = np.abs(self._exceeded(early) - self._exceeded(late)) / 2
-        return self._weights @ (crosses * open_rates) * wide
+        spread = np.abs(self._exceeded(early) - self._exceeded(late)) / 2
+        return self._weights @ (crosses * spread) * wide
 
     def _question_gaps(self, limits: Floats, rates: Floats) -> None:
         for limit, rate in zip(limits, rates, strict=True):
-            if (doubts := self._open_between(limit)).sum() > MOST_OPEN * rate:
-                low, high = self._levels[np.argmax(doubts) :][:2]
+            if (errors := self._gap_uncertainty(limit)).sum() > MOST_OPEN * rate:
+                low, high = self._levels[np.argmax(errors) :][:2]
                 warn(
                     "stripes-too-coarse",
                     f"the stripes are too far apart: the rate of {self._event(limit)}, {rate:.3g} "
-                    f"a year, may be off by {doubts.sum() / rate:.0%} or more, since it depends on "
+                    f"a year, may be off by {errors.sum() / rate:.0%} or more, since it depends on "
                     f"what happens between the intensities {low:.3g} and {high:.3g}. Add stripes "
                     "there, so that each return period is at most three times the one before",
                 )

@@ -16,9 +16,9 @@ from numpy.typing import ArrayLike
 
 from fragkit import _checks as checks
 from fragkit._checks import Floats
+from fragkit.analysis.analyze import Study
 from fragkit.analysis.columns import as_table, warn_of_lost_runs
 from fragkit.analysis.runs import Chunk, Model
-from fragkit.analysis.study import Study
 from fragkit.errors import InputError, warn
 from fragkit.motions.correlation import spectral_band
 from fragkit.motions.intensity import parse_intensity
@@ -30,8 +30,7 @@ from fragkit.risk.hazard import Hazard
 from fragkit.sites.site import Site
 from fragkit.structures.oscillators.linear import Linear
 from fragkit.structures.structure import OneRunAtATime, Structure
-from fragkit.studies.consistency import question_ratios
-from fragkit.studies.stripes import Stripes
+from fragkit.studies.stripes import Stripes, question_consistency
 
 RETURN_PERIODS = (30, 75, 200, 475, 1000, 2475, 6000, 15_000, 40_000, 100_000)  # Years.
 _MATCHED = 0.1, 4.0  # s. Assumed: the periods that matter to most structures.
@@ -127,9 +126,9 @@ def multiple_stripes(
     stripes = Stripes(table, measure.label, selections, site)
     # A user's model is asked for no period outside those that are matched.
     low, high = (at.min(), at.max()) if callable(site.model) else site.period_range
-    felt = [period for period in _felt_periods(structure, band) if low <= period <= high]
-    if felt and target == "conditional":
-        question_ratios([stripes.consistency(period) for period in felt])
+    checked = [period for period in _response_periods(structure, band) if low <= period <= high]
+    if checked and target == "conditional":
+        question_consistency([stripes.consistency(period) for period in checked])
     return stripes
 
 
@@ -171,7 +170,7 @@ def _periods(structure: Structure | Model, site: Site, band: Floats) -> Floats:
     return np.geomspace(ends.min(), ends.max(), 20)
 
 
-def _felt_periods(structure: Structure | Model, band: Floats) -> list[float]:
+def _response_periods(structure: Structure | Model, band: Floats) -> list[float]:
     """A structure's period and, if it can yield, twice that; none if the measure is there."""
     if not isinstance(structure, Structure):
         return []
@@ -183,10 +182,10 @@ def _felt_periods(structure: Structure | Model, band: Floats) -> list[float]:
 
 def _question_scaling(selections: dict[float, Selection]) -> None:
     largest = {years: each.factors.max() for years, each in selections.items()}
-    if strained := [years for years, factor in largest.items() if factor > USUAL_SCALE]:
+    if too_high := [years for years, factor in largest.items() if factor > USUAL_SCALE]:
         warn(
             "large-scale-factors",
-            f"from {strained[0]:,.0f} years on, too few records of the pool reach the level with a "
+            f"from {too_high[0]:,.0f} years on, too few records of the pool reach the level with a "
             f"factor of {USUAL_SCALE:g}, so the strongest are taken whatever their spectra, and "
             f"scaled by up to {max(largest.values()):.3g}. Check that the pool is in m/s², add "
             "stronger records to it, or allow more with max_scale=",

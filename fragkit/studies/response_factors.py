@@ -1,16 +1,21 @@
 """A building's fragility from few nonlinear runs, after Tanaka, Yashiro, Fukushima and Kai."""
 
-from dataclasses import replace
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy.special import ndtr
-from scipy.stats import gmean
 
 from fragkit import _checks as checks
 from fragkit._checks import Floats, Integers
+from fragkit._display import Summarized
 from fragkit.errors import InputError, warn
+from fragkit.fragility.curves import computed
 from fragkit.fragility.family import CurveFamily
+from fragkit.fragility.systems import System, parallel, series
 from fragkit.motions.artificial import STRONG, artificial_motions
 from fragkit.motions.random_vibration import HERTZ, compatible_power, expected_peak
 from fragkit.motions.target import TargetSpectrum, default_target
@@ -20,10 +25,9 @@ from fragkit.structures.walls.building import (
     model_of,
     with_properties,
 )
-from fragkit.structures.walls.laws import backbones, cracking
 from fragkit.structures.walls.model import WallModel
+from fragkit.structures.walls.springs import backbones, cracking
 from fragkit.studies.capacity_increment import MOST_MOTIONS, Trial, raised_trials, single_trial
-from fragkit.studies.wall_fragility import ResponseFactors
 from fragkit.studies.wall_simulation import question_pga
 
 _SAMPLES = 20_000  # Of the walls' properties. They cost no run.
@@ -45,13 +49,13 @@ def response_factors(
     """Each wall's capacity A = reference S F4 / r (Eq. 8), with its randomness and uncertainty.
 
     S is the wall's cracking strength, and r its elastic force by random vibration theory. The
-    increment is F4 = E(mu_u) Qe / (S E(mu_i)). Qe is the peak force of a whole linear run, mu_i the
-    peak strain of the nonlinear run, mu_u the ultimate strain, and E(mu) the root of twice the area
-    under the backbone up to mu, in units of the cracking point. beta_r gathers the scatter of the
-    spectrum (Eq. 3), of the stiffness (Eq. 4), of S and of F4, and beta_u the three inputs below.
+    increment is F4 = E(mu_u) V_e / (S E(mu_i)). V_e is the peak force of a whole linear run, mu_i
+    the peak strain of the nonlinear run, mu_u the ultimate strain, and E(mu) the root of twice the
+    area under the backbone up to mu, in units of the cracking point. beta_r gathers the scatter of
+    the spectrum (Eq. 3), the stiffness (Eq. 4), S and F4, and beta_u the three inputs below.
 
     By default each of 24 to 48 motions shakes a building drawn at random, and is raised until that
-    loses a story. Both strains are then the drawn building's, while S and Qe stay the median
+    loses a story. Both strains are then the drawn building's, while S and V_e stay the median
     model's. F4 is the geometric mean over those runs.
 
     Parameters
@@ -78,8 +82,10 @@ def response_factors(
     if reference is not None:
         reference = checks.number("reference, a PGA in m/s² and not in gal,", reference, 0.01, 200)
         question_pga("reference", reference)
-    doubts = {"beta_f3": beta_f3, "beta_u_strength": beta_u_strength, "beta_u_f4": beta_u_f4}
-    beta_u = float(np.linalg.norm([checks.number(name, beta, 0) for name, beta in doubts.items()]))
+    uncertainties = {"beta_f3": beta_f3, "beta_u_strength": beta_u_strength, "beta_u_f4": beta_u_f4}
+    beta_u = float(
+        np.linalg.norm([checks.number(name, beta, 0) for name, beta in uncertainties.items()])
+    )
     target = default_target(spectrum, 1.0)
     count = MOST_MOTIONS if reference is None else 1
     motions = artificial_motions(replace(target, beta=0.0), count, seed=seed, duration=duration)
@@ -105,18 +111,18 @@ def response_factors(
             replace(median, concrete_strength=strength[n], ductility=ductility[n])
             for n in checks.generator(seed).permutation(_SAMPLES)[:count]
         )
-        first_guess = np.min(s * median.backbones.absorption() / r)  # As if Qe' were Qe.
+        first_guess = np.min(s * median.backbones.absorption() / r)  # As if V_e' were V_e.
         trials = raised_trials(median, zip(drawn, motions, strict=True), float(first_guess))
     else:
         trials = [single_trial(median, motions[0], reference)]
     levels = np.array([trial.level for trial in trials])
-    f4 = gmean([trial.f4 for trial in trials])
+    f4 = _geometric_mean([trial.f4 for trial in trials])
 
     # Each spring's capacity as a PGA, Eqs. 8 and 9, and each wall's family, Eq. 12.
     springs = {
         "story": np.tile(median.story + 1, 2),
         "mode": np.repeat(["shear", "bending"], len(median.walls)),
-        "r": gmean(levels) * r,
+        "r": _geometric_mean(levels) * r,
         "S": s,
         "F4": f4,
         "median": s * f4 / r,
@@ -137,7 +143,7 @@ def response_factors(
         result = replace(result, weakest_link=min(result.reference / weakest_story, 1.0))
     cautions = _cautions(result, trials, r)
     for caution in cautions:
-        warn("doubtful-factors", caution)
+        warn("doubtful-capacities", caution)
     return replace(result, cautions=cautions)
 
 
@@ -179,6 +185,10 @@ def capacity_scatter(median: WallModel, strength: Floats, ductility: Floats) -> 
     }
 
 
+def _geometric_mean(values: ArrayLike) -> Floats:
+    return np.exp(np.log(values).mean(axis=0))
+
+
 def _governing(medians: Floats) -> Integers:
     """Of each wall's two springs, the one that fails first."""
     shear, bending = np.split(medians, 2)
@@ -210,7 +220,7 @@ def _cautions(result: ResponseFactors, trials: list[Trial], r: Floats) -> tuple[
             f"The runs scatter so widely that after {len(trials)} motions the median still has a "
             f"standard error of {result.standard_error:.0%}. Check it with count_failures."
         )
-    linear_over_random = gmean(
+    linear_over_random = _geometric_mean(
         np.concatenate([(t.elastic_force / (t.level * r))[t.failed] for t in trials])
     )
     if abs(linear_over_random - 1) > _TOLERANCE:
@@ -220,3 +230,111 @@ def _cautions(result: ResponseFactors, trials: list[Trial], r: Floats) -> tuple[
             "too short for the building's period and damping. Check with count_failures."
         )
     return tuple(cautions)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ResponseFactors(Summarized):
+    """The result of `response_factors`. Intensities are PGA in m/s².
+
+    Attributes
+    ----------
+    elements
+        A `CurveFamily` for each wall, in the building's order.
+    table
+        A row for each wall, with every factor and dispersion behind its family. Forces are those
+        of the `mode` that governs, at the `reference`: a shear in N, or a moment in N m.
+    median_model
+        The building with each wall's median properties.
+    levels
+        For each motion, the PGA at which it took a story; or the one reference that was given.
+    runs
+        How many nonlinear runs it took.
+    weakest_link
+        The building's median capacity over its weakest story's, 1 at most. Eq. 16 takes it for 1,
+        as a single run must. It is less where the story that is lost differs from run to run.
+    cautions
+        The reasons not to trust this result, each of which was also given as a warning.
+    """
+
+    elements: list[CurveFamily]
+    table: pd.DataFrame
+    median_model: WallBuilding
+    levels: Floats
+    runs: int
+    weakest_link: float = 1.0
+    cautions: tuple[str, ...] = ()
+
+    @property
+    def reference(self) -> float:
+        """The PGA at which the table's r is given: the geometric mean of the `levels`."""
+        return float(_geometric_mean(self.levels))
+
+    @property
+    def scatter(self) -> float | None:
+        """The deviation of ln(levels) between motions. A single run has none."""
+        return float(np.log(self.levels).std(ddof=1)) if len(self.levels) > 1 else None
+
+    @property
+    def standard_error(self) -> float | None:
+        """How far the seed moves the building's median, as the deviation of its logarithm."""
+        return None if self.scatter is None else self.scatter / len(self.levels) ** 0.5
+
+    @property
+    def stories(self) -> list[System]:
+        """Each story's mean curve, from the bottom, by the fully dependent rule of Eq. 14."""
+        return self.story_curves()
+
+    @property
+    def system(self) -> System:
+        """The building's mean curve: the fully dependent rule of Eq. 16, with `weakest_link`."""
+        return self.combined()
+
+    def story_curves(
+        self, correlation: float = 1.0, confidence: float | None = None
+    ) -> list[System]:
+        """Each story's curve, as its walls in parallel. The arguments are those of `combined`."""
+        return self._in_parallel(self.elements, correlation, confidence)
+
+    def combined(self, correlation: float = 1.0, confidence: float | None = None) -> System:
+        """The stories in series, at any `correlation` between walls, lowered by `weakest_link`.
+
+        With a `confidence`, each wall has its curve at that confidence in place of its mean. At
+        0.5 only randomness is left, which is what a simulation can be compared with.
+
+        `weakest_link` already holds the random differences between stories, which a correlation
+        below 1 counts again. ``series(story_curves(rho), rho)`` leaves it out.
+        """
+        lowered = [
+            computed(CurveFamily, **{**vars(wall), "median": self.weakest_link * wall.median})
+            for wall in self.elements
+        ]
+        return series(self._in_parallel(lowered, correlation, confidence), correlation)
+
+    def _in_parallel(
+        self, walls: list[CurveFamily], correlation: float, confidence: float | None
+    ) -> list[System]:
+        curves = [w.mean if confidence is None else w.at_confidence(confidence) for w in walls]
+        return [
+            parallel([curves[n] for n in members], correlation)
+            for members in model_of(self.median_model).members
+        ]
+
+    def _summary(self) -> dict[str, object]:
+        facts: dict[str, object] = {
+            "median PGA [m/s2]": self.system.median,
+            "motions": len(self.levels),
+            "nonlinear runs": self.runs,
+        }
+        if self.scatter is not None:
+            facts["scatter between motions"] = self.scatter
+            facts["standard error of the median"] = f"{self.standard_error:.1%}"
+            facts["weakest link"] = self.weakest_link
+        if self.cautions:
+            facts["caution"] = " ".join(self.cautions)
+        return facts
+
+    def __repr__(self) -> str:
+        return f"{super().__repr__()}\n{self.table!r}"
+
+    def _repr_html_(self) -> str:
+        return super()._repr_html_() + self.table.to_html(float_format="{:.3g}".format)

@@ -2,14 +2,17 @@
 
 from typing import NoReturn
 
+import numpy as np
 import pandas as pd
 
 from fragkit import _checks as checks
+from fragkit._checks import Floats
 from fragkit.analysis.demands import Demands
-from fragkit.errors import InputError
+from fragkit.errors import InputError, warn
+from fragkit.motions.intensity import intensity
 from fragkit.motions.target import Selection
 from fragkit.sites.site import Site
-from fragkit.studies.consistency import hazard_ratios
+from fragkit.studies.demand_hazard import DemandHazard
 from fragkit.units import labeled_columns
 
 
@@ -36,8 +39,26 @@ class Stripes(Demands):
         It is 1 for a pool that suits the site. At a structure's period, it is about the factor by
         which the pool puts that structure's rates off. It is also 1 where the stripes are too few
         to tell, since exceedances that may lie beyond them are not held against the records.
+
+        This is the check of Lin, Haselton and Baker, "Conditional spectrum-based ground motion
+        selection".
         """
-        return hazard_ratios(self, self.selections, self._site, checks.positive("period", period))
+        im, years = f"SA({checks.positive('period', period):.4g})", np.array(list(self.selections))
+        table = self.table[["record", self.measure]].assign(converged=True, own=self._intensity(im))
+        implied = DemandHazard(Demands(table, self.measure), "own", self._site.hazard(self.measure))
+        true = self._site.hazard(im)
+        levels = true.im_at(np.clip(years, *1 / true.annual_rate[[0, -1]]))
+        counted, below, above = implied.rates(levels) * years
+        ratios = np.clip(1, counted, counted + below + above)
+        return pd.Series(ratios, pd.Index(years, name="return period [years]"), name=im)
+
+    def _intensity(self, im: str) -> Floats:
+        """Each run's value of `im`. A record serves many stripes, and is measured only once."""
+        records = [record for each in self.selections.values() for record in each.suite]
+        factors = np.concatenate([each.factors for each in self.selections.values()])
+        _, firsts, which = np.unique(self.record, return_index=True, return_inverse=True)
+        unscaled = intensity([records[n] for n in firsts], im).to_numpy() / factors[firsts]
+        return unscaled[which] * factors
 
     @property
     def summary(self) -> pd.DataFrame:
@@ -85,3 +106,22 @@ def _not_an_ida() -> InputError:
         "has a curve or a capacity; use fit_stripes(*runs.stripes(demand, limit)), demand_hazard "
         "or plots.multiple_stripes"
     )
+
+
+_MOST_OFF = 2.0  # Assumed: a factor on the rate, beyond what counting 20 records explains.
+_RAREST_JUDGED = 20_000  # Years. Assumed: rarer shaking adds little to a building's risk.
+
+
+def question_consistency(ratios: list[pd.Series]) -> None:
+    """Warn if a result of `Stripes.consistency`, at a structure's periods, is far from 1."""
+    judged = pd.concat(ratios, axis=1).loc[:_RAREST_JUDGED].unstack()
+    off = np.maximum(judged, 1 / judged)
+    if off.max() > _MOST_OFF:
+        im, years = off.idxmax()
+        warn(
+            "inconsistent-records",
+            "the chosen records do not give back the site's hazard where the structure feels it: "
+            f"they exceed the {years:,.0f}-year {im} {judged[im, years]:.2g} times as often as "
+            "the site does, and a rate of damage may be further off. Condition on the structure's "
+            "period, or use more records that are like the site's earthquakes",
+        )

@@ -19,12 +19,10 @@ from fragkit.fitting.surveys import Shaking, Town
 from fragkit.fragility.curves import Lognormal
 from fragkit.fragility.model import FragilityModel
 from fragkit.motions.records import (
-    SMALLER_ACCELERATIONS,
-    STRONGEST_PGA,
     Packed,
     Record,
     as_suite,
-    pack,
+    question_acceleration,
     require_record,
 )
 from fragkit.structures.masonry.wall import MasonryWall
@@ -131,7 +129,7 @@ class TypologyStudy(Summarized):
         the towns that one record of this PGA, m/s², would leave.
         """
         pga = checks.positive("pga", pga)
-        checks.question("pga", pga, "m/s²", 0, STRONGEST_PGA, SMALLER_ACCELERATIONS)
+        question_acceleration("pga", pga)
         return self._town(True).compare(counts, pga, level).set_axis(self.states)
 
     def infer_pga(self, counts: ArrayLike, level: float = 0.9, *, shared: bool = True) -> Shaking:
@@ -173,7 +171,7 @@ def study_typology(
     """
     walls, drops, records = _walls(buildings), _limits(limits), as_suite(suite).packed()
     ladder = _LEVELS if levels is None else np.unique(checks.positives("levels", levels))
-    checks.question("the lowest level", ladder[0], "m/s²", 0, STRONGEST_PGA, SMALLER_ACCELERATIONS)
+    question_acceleration("the lowest level", ladder[0])
     if min(len(walls), len(records.pga)) < 3:
         raise InputError("a typology's study needs 3 or more buildings, and 3 or more records")
     checks.require(records.pga > 0, "the PGA of suite", records.pga, "be above 0")
@@ -188,7 +186,7 @@ def simulate_survey(
 ) -> pd.Series:
     """How many of `buildings` end in each state, the undamaged first, when all feel `record`."""
     require_record(record)
-    walls, drops, packed = _walls(buildings), _limits(limits), pack([record])
+    walls, drops, packed = _walls(buildings), _limits(limits), as_suite(record).packed()
     found = [wall.peak_demands(packed, np.ones((1, 1)))["frequency_drop"][0] for wall in walls]
     names = [f"under {100 * drops[0]:g}%", *(f"{100 * drop:g}% drop" for drop in drops)]
     counts = np.bincount(np.digitize(found, drops), minlength=len(names))

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import fragkit as fk
-from fragkit.structures.buildings.plateau import find_plateau
+from fragkit.structures.buildings.capacity import find_plateau
 
 U, V = np.array([0.006, 0.02, 0.045, 0.15, 0.30]), np.array([900, 1200, 450, 450, 0]) * 1e3
 FLOORS = {"masses": [100e3, 100e3, 80e3], "shape": [0.4, 0.75, 1], "height": 9}

@@ -7,8 +7,7 @@ from hypothesis import strategies as st
 
 import fragkit as fk
 from fragkit.structures.walls.building import model_of
-from fragkit.structures.walls.laws import backbones
-from fragkit.structures.walls.peak_oriented import STOP, _next_force
+from fragkit.structures.walls.springs import STOP, _next_force, backbones
 
 BUILDING = fk.cases.wall_building()
 MOTION = fk.artificial_motions(fk.cases.wall_spectrum(), 1, seed=0, duration=5)[0]

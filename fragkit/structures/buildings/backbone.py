@@ -13,8 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fragkit._checks import Floats
-from fragkit.structures.buildings.capacity import Capacity
-from fragkit.structures.buildings.plateau import Plateau, find_plateau
+from fragkit.structures.buildings.capacity import Capacity, Plateau, find_plateau
 
 # All of these are assumed.
 _SECANT = 0.6  # The stiffness is the secant at this share of the yield force.

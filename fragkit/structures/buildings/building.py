@@ -12,8 +12,7 @@ from fragkit._display import Summarized
 from fragkit.errors import warn
 from fragkit.motions.records import Packed, Record
 from fragkit.structures.buildings.backbone import Backbone, fit_backbone
-from fragkit.structures.buildings.capacity import Capacity
-from fragkit.structures.buildings.plateau import find_plateau
+from fragkit.structures.buildings.capacity import Capacity, find_plateau
 from fragkit.structures.oscillators.bilinear import Bilinear
 from fragkit.structures.oscillators.deteriorating import Deteriorating
 from fragkit.structures.response import Path, Response

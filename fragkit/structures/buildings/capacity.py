@@ -1,4 +1,4 @@
-"""Tidy the points of a pushover into one curve that starts at the origin and never turns back."""
+"""A pushover curve: its points, tidied to start at the origin and never turn back; its plateau."""
 
 import math
 from typing import NamedTuple
@@ -13,6 +13,7 @@ from fragkit.errors import InputError, warn
 _UNLOADED = 1e-3  # A force below this share of the peak is gravity's doing, or rounding.
 _REAL_MOVE = 0.2  # Of the largest displacement or force. Anything less may be a solver's wobble.
 _STRETCH = 0.1  # Of the peak force. The first slope is taken over this much, to see past noise.
+_POINTS = 400  # A curve is compared and searched at this many displacements.
 
 
 class Capacity(NamedTuple):
@@ -31,8 +32,8 @@ class Capacity(NamedTuple):
 
     @property
     def midpoints(self) -> Floats:
-        """The middles of 400 equal steps of displacement, m, at which a fit is compared."""
-        return (np.arange(400) + 0.5) / 400 * self.end
+        """The middles of equal steps of displacement, m, at which a fit is compared."""
+        return (np.arange(_POINTS) + 0.5) / _POINTS * self.end
 
     def at(self, displacement: ArrayLike) -> Floats:
         return np.interp(np.asarray(displacement), self.displacement, self.shear)
@@ -175,3 +176,60 @@ def _until_spent(curve: Capacity) -> Capacity:
     return Capacity(
         np.append(curve.displacement[rows], curve.falls_to(0.0)), np.append(curve.shear[rows], 0.0)
     )
+
+
+# An infilled frame's curve drops, and then stays level. All of these bounds on that are assumed.
+_LOWEST, _HIGHEST = 0.1, 0.9  # The plateau's force, over the peak.
+_WIDEST = 0.4  # The range of its forces, in logarithms: a fifth to either side.
+_LEVEL = 0.03  # A range that counts as no slope at all.
+_SHORTEST = 2.0  # Its length over the root of that range, in displacements at the peak.
+_FLATTER = 3.0  # The drop is at least this many times as steep.
+_NOISE = 0.05  # Of the peak. A smaller drop has no slope that can be trusted.
+
+
+class Plateau(NamedTuple):
+    """Its base shear, N, and the roof displacements, m, between which the curve keeps near it."""
+
+    force: float
+    start: float
+    end: float
+
+
+def find_plateau(curve: Capacity) -> Plateau | None:
+    """The level at which the curve stays after a drop; None if it does not drop or level off."""
+    weakened = _HIGHEST * curve.peak
+    top = curve.falls_to(weakened)
+    step = (curve.end - top) / _POINTS
+    u = top + (np.arange(_POINTS) + 0.5) * step
+    shear = curve.at(u)
+    strong = shear[shear > _LOWEST * curve.peak / 2]
+    if step == 0 or not len(strong):
+        return None
+    low, high = _most_crowded(strong)
+    inside = (low <= shear) & (shear <= high)
+    force = float(np.median(shear[inside]))
+    # The more that a stretch slopes, the longer it must be to count.
+    shortest = _SHORTEST * curve.rises_to(curve.peak) * np.sqrt(np.log(high / low) + _LEVEL)
+    if inside.sum() < max(shortest / step, 10) or not _LOWEST * curve.peak <= force < weakened:
+        return None
+    start, end = u[inside][[0, -1]].tolist()
+    drop_slope = (weakened - force) / (curve.falls_to(force) - top + step)
+    if high < weakened - _NOISE * curve.peak:
+        drop_slope = max(drop_slope, (weakened - high) / (start - top))
+    slope = np.polyfit(u[inside], shear[inside], 1)[0]
+    return Plateau(force, start, end) if -slope * _FLATTER < drop_slope else None
+
+
+def _most_crowded(forces: Floats) -> tuple[float, float]:
+    """The range that holds the most of these forces for its width.
+
+    A count alone would choose the widest range, and a count over the width the narrowest. Over a
+    power of the width between those, the range grows to hold a plateau's slope or its noise, and
+    then stops.
+    """
+    ordered = np.sort(forces)[:: 1 + len(forces) // 150]  # Every pair is tried, so keep them few.
+    width = np.log(ordered / ordered[:, None])
+    count = np.arange(len(ordered)) - np.arange(len(ordered))[:, None] + 1
+    crowding = np.where(width <= _WIDEST, count / (np.abs(width) + _LEVEL) ** (2 / 3), 0)
+    low, high = np.unravel_index(crowding.argmax(), crowding.shape)
+    return ordered[low], ordered[high]

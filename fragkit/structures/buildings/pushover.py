@@ -10,8 +10,7 @@ from fragkit._checks import Floats
 from fragkit.errors import InputError, warn
 from fragkit.structures.buildings.backbone import Backbone
 from fragkit.structures.buildings.building import Building
-from fragkit.structures.buildings.capacity import Capacity, tidied
-from fragkit.structures.buildings.plateau import find_plateau
+from fragkit.structures.buildings.capacity import Capacity, find_plateau, tidied
 from fragkit.structures.buildings.unlikely import never_yields, question_units
 
 # These bounds are assumed.

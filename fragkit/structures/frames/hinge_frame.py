@@ -9,7 +9,7 @@ import numpy as np
 from fragkit import _checks as checks
 from fragkit._checks import Floats
 from fragkit.errors import InputError
-from fragkit.motions.records import Record
+from fragkit.motions.records import Record, running_integral
 from fragkit.structures.frames.force_analogy import (
     States,
     Stiffnesses,
@@ -114,7 +114,7 @@ class HingeFrame(Frame):
 
     def respond(self, record: Record) -> HingeResponse:
         """The history of the response to `record`, with that of every hinge and of the energies."""
-        _, response, states = self._run(record)
+        step, response, states = self._run(record)
         self._warn_if_lost(response)
         hinges = (*states[1:], states.dissipated / self._capacity)
         rotation, moment, dissipated, strain = (x.T.reshape(-1, 2, len(x)) for x in hinges)
@@ -124,7 +124,7 @@ class HingeFrame(Frame):
             rotation=rotation,
             dissipated=dissipated,
             plastic_strain=strain,
-            energy=self._energies(response.time, response.ground_acceleration, states),
+            energy=self._energies(step, response.ground_acceleration, states),
         )
 
     def _histories(self, record: Record) -> dict[str, Path]:
@@ -145,14 +145,15 @@ class HingeFrame(Frame):
         floors = means @ states.motion.transpose(1, 2, 0)
         return step, self._response(step, ground, floors, len(states.motion)), states
 
-    def _energies(self, time: Floats, ground: Floats, states: States) -> Energies:
+    def _energies(self, step: float, ground: Floats, states: States) -> Energies:
         """Each term of Eq. 11 from its own definition, so that their balance is a check."""
         (u, v, a), mass = states.motion.transpose(1, 0, 2), self._joint_mass
-        ground_velocity = _work(ground, time)
+        ground_velocity = running_integral(ground, step)
+        ground_moves = np.diff(running_integral(ground_velocity, step))
         return Energies(
-            input=_work((a + ground[:, None]) @ mass, _work(ground_velocity, time)),
+            input=running_integral((a + ground[:, None]) @ mass, ground_moves),
             kinetic=(v + ground_velocity[:, None]) ** 2 @ mass / 2,
-            damping=_work(v @ self._damping, u).sum(axis=1),
+            damping=running_integral(v @ self._damping, np.diff(u, axis=0)).sum(axis=1),
             strain=strain_energy(self._matrices, u, states.rotation),
             plastic=states.dissipated.sum(axis=1),
         )
@@ -189,10 +190,3 @@ class HingeFrame(Frame):
     @cached_property
     def _mass(self) -> Floats:
         return self.skeleton.lumped(np.divide(self.floor_masses, sum(self.bay_widths)), 0)
-
-
-def _work(force: Floats, displacement: Floats) -> Floats:
-    """The running integral of one over the other, by trapezoids along the first axis."""
-    total = np.zeros_like(force)
-    np.cumsum((force[1:] + force[:-1]) / 2 * np.diff(displacement, axis=0), axis=0, out=total[1:])
-    return total

@@ -14,11 +14,19 @@ from fragkit._checks import Floats
 from fragkit.errors import InputError, warn
 from fragkit.motions.records import Record
 from fragkit.structures.frames.banded import to_band
-from fragkit.structures.frames.fiber_sections import POINTS, POSITIONS, Sections, new_sections
-from fragkit.structures.frames.fiber_solver import ACCELERATION, VELOCITY, Joints, Loading, march
+from fragkit.structures.frames.fiber_solver import (
+    ACCELERATION,
+    POINTS,
+    POSITIONS,
+    VELOCITY,
+    Joints,
+    Loading,
+    Sections,
+    march,
+    new_sections,
+)
 from fragkit.structures.frames.fibers import Fibers, new_fibers
 from fragkit.structures.frames.frame import Frame
-from fragkit.structures.frames.i_section import ISection
 from fragkit.structures.frames.results import Pushover, SteelResponse
 from fragkit.structures.frames.steel import Steel
 from fragkit.structures.response import Path
@@ -27,6 +35,46 @@ from fragkit.units import G
 # Of the sections' unbalance over their capacity. What is left is carried into the next step.
 TOLERANCE = 1e-4
 _GRAVITY_STEPS = 10
+
+
+@dataclass(frozen=True)
+class ISection:
+    """Three plates, bent about the strong axis. All sizes are in m.
+
+    Parameters
+    ----------
+    depth, width
+        Overall, and of the flanges.
+    web, flange
+        The plates' thicknesses.
+    """
+
+    depth: float
+    width: float
+    web: float
+    flange: float
+
+    def __post_init__(self) -> None:
+        for name in ("depth", "width", "web", "flange"):
+            if checks.positive(name, getattr(self, name)) > 5:
+                raise InputError(
+                    f"a {name} of {getattr(self, name):g} m is too large; is it in mm?"
+                )
+        if 2 * self.flange >= self.depth or self.web > self.width:
+            raise InputError(
+                "the two flanges must be thinner than the depth, and the web no wider than they are"
+            )
+        thickest = max(self.web, self.flange)
+        advice = "Are the section's sizes in inches or cm?"
+        checks.question("the thickest plate", thickest, "m", high=0.2, advice=advice)
+
+    def _fibers(self, in_flange: int, in_web: int) -> tuple[Floats, Floats]:
+        """The height and the area of each layer, from the top."""
+        counts = [in_flange, in_web, in_flange]
+        plates = np.array([self.flange, self.depth - 2 * self.flange, self.flange])
+        thickness = np.repeat(plates / counts, counts)
+        height = self.depth / 2 - np.cumsum(thickness) + thickness / 2
+        return height, thickness * np.repeat([self.width, self.web, self.width], counts)
 
 
 class _State(NamedTuple):

@@ -16,8 +16,7 @@ from fragkit import _checks as checks
 from fragkit._checks import Floats, Integers
 from fragkit._display import Summarized
 from fragkit.errors import InputError
-from fragkit.structures.masonry.description import WallDescription
-from fragkit.structures.masonry.mesh import build, elasticity
+from fragkit.structures.masonry.mesh import WallDescription, build, elasticity
 from fragkit.structures.oscillators.unilateral import Unilateral, identify
 from fragkit.units import G
 

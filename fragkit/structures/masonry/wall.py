@@ -8,7 +8,7 @@ import numpy as np
 from fragkit._checks import Floats
 from fragkit._display import Summarized
 from fragkit.motions.records import Packed, Record, require_record
-from fragkit.structures.masonry.description import WallDescription
+from fragkit.structures.masonry.mesh import WallDescription
 from fragkit.structures.masonry.modes import WallMode, find_modes
 from fragkit.structures.response import Path
 from fragkit.structures.structure import Structure

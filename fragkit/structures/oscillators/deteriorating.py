@@ -32,9 +32,8 @@ def _step(u: float, v: float, old: Memory, ag0: float, ag1: float, law: _Law) ->
     shed = law.yield_force * (old.displacement - old.force)
     u, v = exact_step(u, v, ag0 - shed, ag1 - shed, law.weights)
     new, stands = moved_to(u * law.per_yield_displacement, old, law.spring)
-    u, v = after_shedding(
-        u, v, law.yield_force * (new.displacement - new.force) - shed, law.weights
-    )
+    now_shed = law.yield_force * (new.displacement - new.force)
+    u, v = after_shedding(u, v, now_shed - shed, law.weights)
     return u if stands else np.inf, v, new
 
 

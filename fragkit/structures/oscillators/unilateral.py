@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import least_squares
 
 from fragkit import _checks as checks
 from fragkit._checks import Floats
@@ -112,6 +111,8 @@ def identify(period: float, damping: float, reach: Floats, stiffness: Floats) ->
 
     `stiffness` is the pushover's secant stiffness at each `reach`, as a share of the first.
     """
+    from scipy.optimize import least_squares  # Slow to load.
+
     knee = reach[np.argmax(stiffness < 0.95)]
 
     def law(unknowns: Floats) -> tuple[Floats, Floats, Floats]:

@@ -16,10 +16,9 @@ from fragkit.errors import InputError
 from fragkit.motions.records import Record
 from fragkit.structures.response import Path
 from fragkit.structures.structure import OneRunAtATime
-from fragkit.structures.walls.laws import LEAST_DUCTILITY
-from fragkit.structures.walls.model import WallModel
+from fragkit.structures.walls.model import WallModel, sticks
 from fragkit.structures.walls.parts import Foundation, Wall, WallResponse
-from fragkit.structures.walls.sticks import sticks
+from fragkit.structures.walls.springs import LEAST_DUCTILITY
 
 
 @dataclass(frozen=True, repr=False)
