@@ -11,7 +11,7 @@ from numba.extending import intrinsic, is_jitted
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Fused multiply-add is the only liberty taken: full fastmath would assume that no run diverges.
+# Fused multiply-add is the only fast-math option: the others would assume that no run diverges.
 _OPTIONS: dict[str, Any] = {"fastmath": {"contract"}, "error_model": "numpy", "nogil": True}
 _NO_ENTRY: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 UNCACHED: list[str] = []  # The kernels that found no folder to be kept in.

@@ -90,7 +90,7 @@ def flattened(values: Any) -> list[Any]:
 
 
 def _form(like: Any) -> Any:
-    """numba's type for a value, given that of the value or of its class."""
+    """numba's type for a value, given the type of the value or of its class."""
     return _typed(like.instance_class) if isinstance(like, types.NamedTupleClass) else like
 
 

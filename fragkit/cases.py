@@ -56,19 +56,43 @@ __all__ = [
 
 
 def viaduct_pier() -> Linear:
-    """The 20 m pier of Capdevielle's lecture: linear, 1.7 Hz, 5% damping."""
+    """The 20 m pier of Capdevielle's lecture: linear, 1.7 Hz, 5% damping.
+
+    Returns
+    -------
+    Linear
+        The pier, whose demand is its peak displacement in m.
+
+    Examples
+    --------
+    >>> import fragkit as fk
+    >>> round(fk.cases.viaduct_pier().period, 3)  # s
+    0.588
+    """
     case = _cases()["viaduct_pier"]
     return Linear(1 / case["frequency"], case["damping"])
 
 
 def bouc_wen() -> BoucWen:
-    """The Bouc-Wen oscillator of Dang, Le and Ray: 5.9 rad/s, 2% damping, yielding near 1 cm."""
+    """The Bouc-Wen oscillator of Dang, Le and Ray: 5.9 rad/s, 2% damping, yielding near 1 cm.
+
+    Returns
+    -------
+    BoucWen
+        The oscillator, whose demand is its peak displacement in m.
+    """
     case = _cases()["bouc_wen"]
     return BoucWen(2 * np.pi / case["omega"], case["damping"], **case["law"])
 
 
 def coulomb() -> Coulomb:
-    """The friction oscillator of Dang, Le and Ray: 5.9 rad/s, with a coefficient of 0.01."""
+    """The friction oscillator of Dang, Le and Ray: 5.9 rad/s, with a coefficient of 0.01.
+
+    Returns
+    -------
+    Coulomb
+        The oscillator, whose demand is its peak displacement in m.
+    """
     case = _cases()["coulomb"]
     return Coulomb(2 * np.pi / case["omega"], case["friction"])
 
@@ -78,6 +102,11 @@ def steel_frame() -> SteelFrame:
 
     The paper gives those sizes, E, fy and the hardening. The sections, the load of 20 kN/m, the
     2% damping and the steel's knee are assumed, so this is no reproduction of its results.
+
+    Returns
+    -------
+    SteelFrame
+        The frame, in SI. Its first demand is the peak drift ratio of any story.
     """
     case = _cases()["steel_frame"]
     columns, beams = ISection(**case["columns"]), ISection(**case["beams"])
@@ -89,6 +118,12 @@ def nees_frame() -> HingeFrame:
 
     Its cracking factor is set to give the paper's 1.733 Hz. The 5% damping, the hinges and the
     bars are assumed, so this is no reproduction of its results.
+
+    Returns
+    -------
+    HingeFrame
+        The frame, in SI. Its demands include the peak drift ratio and the cumulative plastic
+        strain.
     """
     from scipy.optimize import brentq  # Slow to load.
 
@@ -103,6 +138,11 @@ def nees_spectrum() -> TargetSpectrum:
     """The target of Wang, Wu and Wang: the curve of the Chinese code GB 50011, for a PGA of 0.1 g.
 
     The paper does not name its site, so the corner period of 0.45 s is assumed.
+
+    Returns
+    -------
+    TargetSpectrum
+        The pseudo-acceleration in m/s², at periods from 0 to 6 s, with no scatter.
     """
     case = _cases()["nees_frame"]["spectrum"]
     corner, tail = case["corner"], np.linspace(5 * case["corner"], 6, 16)
@@ -115,6 +155,11 @@ def wall_building() -> WallBuilding:
 
     Its walls are in the order of the paper's elements. Every size is assumed, and was chosen to
     put its failures in the paper's range, so agreement with the paper proves nothing.
+
+    Returns
+    -------
+    WallBuilding
+        The building, in SI. Its first demand is the damage, which is 1 when a story fails.
     """
     case = _cases()["wall_building"]
     floors = list(zip(range(8, 0, -1), case["areas"], case["masses"], strict=True))
@@ -129,7 +174,13 @@ def wall_building() -> WallBuilding:
 
 
 def wall_spectrum() -> TargetSpectrum:
-    """The assumed spectrum for `wall_building`, with its scatter, at a PGA of 1 m/s²."""
+    """The assumed spectrum for `wall_building`, with its scatter, at a PGA of 1 m/s².
+
+    Returns
+    -------
+    TargetSpectrum
+        The median pseudo-acceleration in m/s², and its beta, at periods in s.
+    """
     return default_target(None, 1.0)
 
 
@@ -137,6 +188,11 @@ def masonry_typology() -> Typology:
     """Masonry factories of the 19th century, as in the last part of Capdevielle's lecture.
 
     The lecture gives no sizes, so every law is assumed. ``.replace(name=law)`` changes one.
+
+    Returns
+    -------
+    Typology
+        The laws of the walls' sizes and materials, in SI.
     """
     from scipy import stats
 
@@ -149,7 +205,14 @@ def masonry_typology() -> Typology:
 
 
 def published_table(case: str) -> pd.DataFrame:
-    """Table 1 of a case's paper, as it is printed."""
+    """Table 1 of a case's paper, as it is printed.
+
+    Returns
+    -------
+    pandas.DataFrame
+        For ``"nees_frame"``, the mean and the deviation of ln(CPS) by PGA in g. For
+        ``"wall_building"``, the failures among 100 samples by PGA in gal.
+    """
     files = {path.stem.removesuffix("_table"): path for path in sorted(DATA.glob("*_table.csv"))}
     if case not in files:
         raise checks.unknown("case with a published table", case, files)
@@ -157,9 +220,20 @@ def published_table(case: str) -> pd.DataFrame:
 
 
 def limits(case: str, demand: str | None = None) -> list[float]:
-    """The limits that a case's source sets on its demand, ascending: in m, or as drift ratios.
+    """The limits that a case's source sets on its demand, in ascending order.
 
     `demand` names another one, as in ``limits("nees_frame", "cps")``.
+
+    Returns
+    -------
+    list of float
+        The limits, in the demand's unit: m for a displacement, and otherwise a ratio.
+
+    Examples
+    --------
+    >>> import fragkit as fk
+    >>> fk.cases.limits("viaduct_pier")
+    [0.05, 0.1]
     """
     key = "limits" if demand is None else f"{demand}_limits"
     known = [name for name, entry in _cases().items() if key in entry]
@@ -169,7 +243,13 @@ def limits(case: str, demand: str | None = None) -> list[float]:
 
 
 def pga_law(case: str) -> Any:
-    """The lognormal law of PGA, m/s², that a case's source uses, as a frozen scipy.stats law."""
+    """The lognormal law of PGA that a case's source uses.
+
+    Returns
+    -------
+    frozen scipy.stats law
+        The law of PGA, in m/s².
+    """
     from scipy import stats  # Slow to load, so only when it is needed.
 
     laws = {name: entry["pga"] for name, entry in _cases().items() if "pga" in entry}
@@ -183,6 +263,11 @@ def mixed_stock() -> Population:
     """An assumed stock of yielding structures: 30% are flexible, and the rest have been braced.
 
     Its fragility rises in two steps, which no lognormal curve can follow.
+
+    Returns
+    -------
+    Population
+        Bilinear oscillators whose period, in s, is one of two values.
     """
     from scipy import stats
 
@@ -195,6 +280,11 @@ def example_building() -> Building:
     """An assumed concrete frame of four stories, 13 m and 860 t, from its pushover curve.
 
     The curve is the file examples/pushover.csv among the data. It describes no real building.
+
+    Returns
+    -------
+    Building
+        The building, whose demands are its peak roof displacement in m, and its roof drift.
     """
     from fragkit.files.pushovers.reader import read_pushover  # The readers are slow to load.
 
@@ -206,6 +296,11 @@ def example_hazard(site: str) -> Hazard:
     """An illustrative hazard curve in PGA [g], for a ``"moderate"`` or a ``"high"`` site.
 
     Both are assumed. They describe no real place, and must not be used for design.
+
+    Returns
+    -------
+    Hazard
+        The annual rate of exceeding each PGA, in g.
     """
     table = pd.read_csv(DATA / "illustrative_hazard.csv", comment="#", index_col=0)
     if site not in table:
@@ -217,6 +312,11 @@ def example_site() -> Site:
     """A site on Vs30 400 m/s, in a zone of moderate earthquakes, 12 km from a fault of M 7.2.
 
     Every value is assumed. It describes no real place, and must not be used for design.
+
+    Returns
+    -------
+    Site
+        The site and its two sources, with distances in km and rates in earthquakes a year.
     """
     case = _cases()["example_site"]
     return Site([Zone(**case["zone"]), Fault(**case["fault"])], case["vs30"])
@@ -226,6 +326,11 @@ def scattered_motions(count: int, *, seed: int) -> Suite:
     """Simulated records from scattered earthquakes, whose intensities spread enough for a cloud.
 
     Assumed: magnitude uniform from 6 to 7.8, and distance log-uniform from 3 to 40 km.
+
+    Returns
+    -------
+    Suite
+        `count` records, in m/s².
     """
     count, seed = checks.whole("count", count, 1), checks.whole("seed", seed, 0)
     draws = np.random.default_rng(seed).random((count, 2))
@@ -235,7 +340,12 @@ def scattered_motions(count: int, *, seed: int) -> Suite:
 def example_motions(*, seed: int) -> tuple[Suite, str]:
     """The recorded far-field suite or, without the `records` extra, 44 simulated motions.
 
-    The second result is a sentence that says which.
+    Returns
+    -------
+    suite : Suite
+        The 44 records, in m/s².
+    sentence : str
+        A sentence that says whether they are recorded or simulated.
     """
     if has_far_field():
         return (

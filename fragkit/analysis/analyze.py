@@ -56,6 +56,22 @@ def analyze(
         finished runs are done again; so is every run that it lost.
     progress
         Whether work that lasts more than half a second shows a bar.
+
+    Returns
+    -------
+    Demands
+        A row for each run, with its intensity in SI and each peak demand: in SI for a built-in
+        structure, and as it was returned for a function.
+
+    Examples
+    --------
+    A sudden 1 m/s² sways this oscillator by 1.85 / omega², and twice that sways it twice as far.
+
+    >>> import fragkit as fk
+    >>> step = fk.Record([1.0] * 201, dt=0.01)
+    >>> runs = fk.analyze(fk.Linear(1.0, 0.05), [step], "PGA", levels=[1, 2], progress=False)
+    >>> runs["displacement"].round(3).tolist()  # m
+    [0.047, 0.094]
     """
     suite, measure = as_suite(suite), parse_intensity(im)
     study = Study(structure, suite, measure, executor, progress)
@@ -148,7 +164,7 @@ class Study:
                 f"one run gave the demands {_described(self._first)} and another "
                 f"{_described(part)}; return the same names from every run, with NaN if it is lost"
             )
-        # A function's lost run is not kept, since its owner may yet mend the model.
+        # A function's lost run is not kept, since its owner may yet correct the model.
         if self._store and (self.built_in or all_converged(part[1]).all()):
             self._store.save(chunk, part)
 

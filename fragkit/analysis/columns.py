@@ -24,6 +24,7 @@ def describe_runs(records: Packed, scales: Floats, levels: Floats, measure: str)
 
 
 def join(parts: Sequence[Columns]) -> Columns:
+    """The columns of all the `parts`, end to end."""
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 
@@ -39,7 +40,7 @@ def as_table(record: Integers, parts: Sequence[Part]) -> pd.DataFrame:
 
 
 def tabulate(record: Integers, parts: Sequence[Part], measure: str) -> Demands:
-    """The same as `Demands`, with a warning if any run was lost."""
+    """The runs of `parts` as `Demands`, with a warning if any run was lost."""
     table = as_table(record, parts)
     warn_of_lost_runs(int(np.sum(~table["converged"])), len(table))
     return Demands(table, measure)

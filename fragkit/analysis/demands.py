@@ -29,6 +29,17 @@ class Demands:
         record), the intensity, ``converged``, and one for each demand.
     measure
         The heading of the intensity column, such as ``"PGA [m/s2]"``.
+
+    Examples
+    --------
+    >>> import fragkit as fk
+    >>> record = fk.Record([0, 1, 0], dt=0.01)
+    >>> runs = fk.analyze(lambda r: {"drift": r.pga / 200}, [record], levels=[1, 2, 4])
+    >>> runs.im.tolist(), runs["drift"].tolist()
+    ([1.0, 2.0, 4.0], [0.005, 0.01, 0.02])
+    >>> capacities, censored = runs.capacities("drift", 0.015)
+    >>> capacities.round(2).tolist(), censored.tolist()
+    ([3.0], [False])
     """
 
     def __init__(self, table: pd.DataFrame, measure: str) -> None:
@@ -48,7 +59,7 @@ class Demands:
 
     @property
     def im(self) -> pd.Series:
-        """Each run's intensity. A fit picks its measure up. For another unit, use `to`."""
+        """Each run's intensity, in the unit of `measure`, which a fit reads. `to` converts it."""
         return self.table[self.measure]
 
     @property
@@ -96,6 +107,11 @@ class Demands:
 
         A run fails when `demand` reaches `threshold`, which is in the demand's unit. An infinite
         threshold counts the collapses.
+
+        Returns
+        -------
+        levels, failures, trials : pandas.Series
+            The levels in the unit of `measure`, from the lowest, and two counts of runs.
         """
         reached = self[demand] >= self._limit(demand, threshold)
         counts = reached.groupby(self.im.rename("im")).agg(failures="sum", trials="size")
@@ -108,6 +124,11 @@ class Demands:
         The capacity is the intensity at which `demand` first reaches `threshold`, interpolated
         linearly between levels, or halfway to a run that collapsed. A record that never gets
         there is censored at its highest level. An infinite threshold is collapse.
+
+        Returns
+        -------
+        capacities, censored : pandas.Series
+            For each record, an intensity in the unit of `measure`, and true or false.
         """
         ladders, threshold = self._ladders(demand), self._limit(demand, threshold)
         if early := int((ladders["demand"].first() >= threshold).sum()):
@@ -126,6 +147,11 @@ class Demands:
         Each record's curve is linear from zero through its runs, and infinite from its first
         collapse on. A fractile is NaN where it depends on a record that was not run so high.
         After Vamvatsikos and Cornell, "Incremental dynamic analysis".
+
+        Returns
+        -------
+        pandas.DataFrame
+            A column for each fractile, in the demand's unit, indexed by the intensity.
         """
         levels = np.unique(self.im)
         bounds = np.array([_bounds(ladder, levels) for _, ladder in self._ladders(demand)])
@@ -174,7 +200,7 @@ def _question_heading(table: pd.DataFrame, measure: str) -> None:
 
 
 def _without_round_off(values: Floats) -> Floats:
-    """0.35 for 0.35000000000000003, so that ``runs.im == 0.35`` finds its stripe."""
+    """`values` with 0.35 for 0.35000000000000003, so that ``runs.im == 0.35`` finds its stripe."""
     short = np.array([float(f"{value:.12g}") for value in values])
     return np.where(np.isclose(short, values, rtol=1e-15, atol=0), short, values)
 

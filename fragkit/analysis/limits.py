@@ -18,7 +18,7 @@ _OWN_UNIT = re.compile(r"%|(?<![a-z])(pct|perc(ent)?|[cm]m|inch(es)?|mrad)(?![a-
 def question_limits(
     demand: str, thresholds: ArrayLike, peaks: ArrayLike, levels: ArrayLike, measure: str | None
 ) -> None:
-    """Warn once if `unit_slip` finds one."""
+    """Warn once if a wrong unit would explain that no run reaches a threshold."""
     if slip := unit_slip(demand, thresholds, peaks, levels, measure):
         warn("unlikely-limit", slip)
 
@@ -50,7 +50,7 @@ def unit_slip(
 
 
 def _likely_units(demand: str, limit: float, largest: float) -> str:
-    """A limit too large for any of these units is taken to stand for collapse."""
+    """The units that `limit` may be in, or nothing. One too large for any stands for collapse."""
     in_si = find_measure(demand) is None and not _OWN_UNIT.search(demand)
     if in_si and re.search("drift|idr|rotation", demand, re.IGNORECASE):
         unreal = _LARGEST_DRIFT <= limit <= 100 * _LARGEST_DRIFT and limit > 2 * largest

@@ -43,7 +43,7 @@ def split(suite: Suite, levels: Floats | None, most_runs: int) -> Iterator[Chunk
 
 
 def run_chunk(structure: Structure | Model, measure: IntensityMeasure, chunk: Chunk) -> Part:
-    """Do the runs. A chunk for a function holds just one."""
+    """What was run in `chunk`, and the demands. A chunk for a function holds one run."""
     records, levels, scales = chunk.suite.packed(), chunk.levels, chunk.scales
     if levels is None:
         levels, scales = measure.of_each(records)[:, None], np.ones((len(chunk.suite), 1))

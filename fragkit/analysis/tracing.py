@@ -32,7 +32,7 @@ class Traces(Demands):
     """The result of `trace_ida`: each record's runs, rising to its first failure."""
 
     def stripes(self, demand: str, threshold: float) -> tuple[pd.Series, pd.Series, pd.Series]:
-        """As for any `Demands`, but read off the records' curves at 20 levels that all share.
+        """The levels, failures and trials, read off the records' curves at 20 shared levels.
 
         The runs themselves cannot be counted, since their levels were chosen by their outcomes.
         """
@@ -69,6 +69,23 @@ def trace_ida(
     until, demand
         For a structure that cannot collapse: stop where `demand` reaches `until`, which is in its
         unit. The demand is by default the structure's first.
+
+    Returns
+    -------
+    Demands
+        Each record's runs, from its lowest intensity up to its first failure, with the intensity in
+        SI.
+
+    Examples
+    --------
+    This oscillator sways 0.047 m for each m/s² of a sudden load, so 0.1 m takes 2.13 m/s².
+
+    >>> import fragkit as fk
+    >>> step = fk.Record([1.0] * 201, dt=0.01)
+    >>> runs = fk.trace_ida(fk.Linear(1.0, 0.05), [step], "PGA", until=0.1, progress=False)
+    >>> capacities, censored = runs.capacities("displacement", 0.1)
+    >>> capacities.round(2).tolist()
+    [2.13]
     """
     # Simulated records are made once here, and not again for each run.
     suite, measure = Suite(as_suite(suite)), parse_intensity(im)
@@ -102,7 +119,7 @@ def trace_ida(
 
 
 class _Ladder:
-    """The level of rung k is start * RISE**k, and the start is the suite's own median intensity."""
+    """The levels of a search. Rung k is at start * RISE**k, from the suite's median intensity."""
 
     def __init__(self, study: Study) -> None:
         records, self._power = study.suite.packed(), study.measure.power

@@ -23,6 +23,18 @@ def artificial_motions(
     Each draws a spectrum of its own from the target's median and scatter. Waves of random phase,
     under an envelope, then have their amplitudes corrected until its response spectrum follows
     that one, from 4 `dt` to a quarter of the duration. Record i depends only on i and the seed.
+
+    Returns
+    -------
+    Suite
+        The records, in m/s².
+
+    Examples
+    --------
+    >>> import fragkit as fk
+    >>> target = fk.TargetSpectrum([0, 0.1, 0.5, 4], [2, 5, 5, 0.6])
+    >>> [record.pga for record in fk.artificial_motions(target, 2, seed=1)]
+    [2.0, 2.0]
     """
     require_target(target)
     count, seed = checks.whole("count", count, 1), checks.whole("seed", seed, 0)
@@ -45,6 +57,7 @@ def artificial_motions(
 
 
 def _envelope(share: Floats) -> Floats:
+    """The envelope, at most 1, at each `share` of the duration."""
     return np.minimum(share / _RISE, 1) ** 2 * 0.1 ** np.maximum((share - STRONG) / (1 - STRONG), 0)
 
 
@@ -56,6 +69,7 @@ def _matched(
     wanted: Floats,
     pga: float,
 ) -> Floats:
+    """One motion, m/s², whose spectrum at `periods` follows `wanted`."""
     size = 2 ** int(np.ceil(np.log2(1.2 * len(envelope))))  # Room, so that nothing wraps around.
     hertz = np.fft.rfftfreq(size, dt)
     rough = np.interp(hertz, [0.7 / periods[0], *(1 / periods)], [0, *(wanted * periods**0.5)])

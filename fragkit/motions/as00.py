@@ -32,6 +32,13 @@ class Scenario:
         Moment magnitude, from 3 to 9. The model was built for 4 to 8.
     distance_km
         Distance to the fault, km, up to 1000. The model was built for up to 200.
+
+    Examples
+    --------
+    >>> import fragkit as fk
+    >>> scenario = fk.Scenario(magnitude=7, distance_km=9)
+    >>> round(scenario.corner_frequency, 3), round(scenario.duration, 1)  # Hz, s
+    (0.051, 10.4)
     """
 
     magnitude: float

@@ -46,13 +46,13 @@ def load_pygmm() -> ModuleType:
 
 @contextmanager
 def quiet_pygmm() -> Iterator[None]:
-    """Hold back pygmm's remarks, which come once for each scenario. A site makes its own, once."""
+    """Hide pygmm's warnings, which come once for each scenario. A site gives its own, once."""
     root, handler = logging.getLogger(), logging.NullHandler()
 
     def from_elsewhere(record: logging.LogRecord) -> bool:
         return "pygmm" not in record.pathname
 
-    # pygmm logs to the root logger, and Python would configure that for good if it had no handler.
+    # pygmm logs to the root logger, which Python would configure if it had no handler.
     root.addHandler(handler)
     root.addFilter(from_elsewhere)
     try:

@@ -32,7 +32,7 @@ def intensity(records: Iterable[Record], im: str = "PGA") -> pd.Series: ...
 
 
 def intensity(records: Record | Iterable[Record], im: str = "PGA") -> float | pd.Series:
-    """An intensity measure in SI: a number for a record, or for a suite a series named for it.
+    """The intensity measure `im` of a record, or of each record of a suite.
 
     - ``"PGA"``, m/s², and ``"PGV"``, m/s: peak ground acceleration and velocity.
     - ``"SA(T)"``, m/s²: the 5%-damped pseudo-acceleration at the period T, s.
@@ -41,6 +41,19 @@ def intensity(records: Record | Iterable[Record], im: str = "PGA") -> float | pd
     - ``"Arias"``, m/s: pi / (2 g) times the integral of a².
     - ``"CAV"``, m/s: cumulative absolute velocity, the integral of |a|.
     - ``"D5-95"`` and ``"D5-75"``, s: significant duration, from 5% to 95% or 75% of Arias.
+
+    Returns
+    -------
+    float or pandas.Series
+        In the SI unit listed above: a number for a record, and for a suite a series that is named
+        for the measure.
+
+    Examples
+    --------
+    >>> import fragkit as fk
+    >>> record = fk.Record([2.0] * 101, dt=0.1)  # 2 m/s² for 10 s.
+    >>> round(fk.intensity(record, "PGV"), 2), round(fk.intensity(record, "Arias"), 2)
+    (20.0, 6.41)
     """
     measure = parse_intensity(im)
     if isinstance(records, Record):
@@ -95,13 +108,16 @@ class IntensityMeasure:
 
     @property
     def power(self) -> int:
+        """Scaling a record by s scales the measure by s to this power."""
         return _DEFINITIONS[self.kind].power
 
     def of(self, record: Record) -> float:
+        """The measure's value for one record, in SI."""
         with checks.unquestioned():  # The periods were questioned when the name was read.
             return float(_DEFINITIONS[self.kind].compute(record, *self.periods))
 
     def of_each(self, records: Packed) -> Floats:
+        """The measure's value for each record, in SI."""
         if self.kind == "PGA":  # Known already, and looking again would cost more than a run.
             return records.pga
         return np.array([self.of(records.record(row)) for row in range(len(records.start))])
@@ -120,6 +136,7 @@ class IntensityMeasure:
 
 
 def parse_intensity(im: str) -> IntensityMeasure:
+    """The measure that the name `im` stands for. A name in another unit than SI is refused."""
     if not isinstance(im, str):
         raise InputError(f"im must name a measure, such as 'PGA' or 'SA(0.5)', not {im!r}")
     given = find_measure(im)

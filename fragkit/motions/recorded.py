@@ -28,6 +28,11 @@ def far_field() -> Suite:
     The records are not normalized. P695 normalizes them by peak velocity and then scales the whole
     set by one factor, while an IDA here scales each record to its own intensity. So the median of
     such an IDA is not P695's collapse intensity, and gives no P695 collapse margin ratio.
+
+    Returns
+    -------
+    Suite
+        The 44 records, in m/s², each with its magnitude and its distance in km.
     """
     return Suite(_records("farfield"))
 
@@ -38,6 +43,11 @@ def near_field() -> Suite:
 
     They come from 28 stations within about 12 km of the rupture. The first 28 components are from
     the stations that saw a velocity pulse. All else is as in `far_field`.
+
+    Returns
+    -------
+    Suite
+        The 56 records, in m/s², each with its magnitude and its distance in km.
     """
     return Suite(_records("nearfield_pulse") + _records("nearfield_no_pulse"))
 

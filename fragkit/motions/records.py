@@ -38,6 +38,13 @@ class Record(Summarized):
     ----------
     pga
         Peak ground acceleration, m/s².
+
+    Examples
+    --------
+    >>> import fragkit as fk
+    >>> record = fk.Record([0.0, 1.0, -2.0, 0.5], dt=0.02)
+    >>> record.pga, record.duration, record.scaled(3).pga
+    (2.0, 0.06, 6.0)
     """
 
     acceleration: Floats
@@ -113,9 +120,11 @@ class Packed(NamedTuple):
         return Packed._make([self.samples, *(column[rows] for column in self[1:])])
 
     def acceleration(self, row: int) -> Floats:
+        """The samples of the record at `row`, m/s²."""
         return self.samples[self.start[row] : self.start[row] + self.length[row]]
 
     def record(self, row: int) -> Record:
+        """The record at `row`, as a `Record`."""
         magnitude, distance_km = float(self.magnitude[row]), float(self.distance_km[row])
         with checks.unquestioned():  # It was questioned when it was first made.
             return Record(
@@ -127,12 +136,13 @@ class Packed(NamedTuple):
             )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        # A slice that is sent to another process must not drag the whole suite along.
+        # A slice that is sent to another process must not carry the whole suite's samples.
         samples = np.concatenate([self.acceleration(row) for row in range(len(self.start))])
         return Packed, (samples, np.cumsum(self.length) - self.length, *self[2:])
 
 
 def pack(records: Sequence[Record]) -> Packed:
+    """The records' samples in one array, with where each starts."""
     length = np.array([len(record.acceleration) for record in records], dtype=np.int64)
     return Packed(
         samples=np.concatenate([record.acceleration for record in records]),
@@ -150,6 +160,13 @@ class Suite(Summarized, Sequence[Record]):
     """A sequence of records, whose lengths and time steps may differ.
 
     An integer index gives a `Record`. A slice, a list of positions or a mask gives a `Suite`.
+
+    Examples
+    --------
+    >>> import fragkit as fk
+    >>> suite = fk.Suite([fk.Record([0, 1, 0], 0.01, "weak"), fk.Record([0, -3], 0.02, "strong")])
+    >>> len(suite), suite[1].name, suite[1].pga
+    (2, 'strong', 3.0)
     """
 
     def __init__(self, records: Iterable[Record]) -> None:
@@ -187,7 +204,7 @@ class Suite(Summarized, Sequence[Record]):
 
     @property
     def table(self) -> pd.DataFrame:
-        """A row for each record: name, magnitude, distance (km), samples, step (s) and PGA."""
+        """A row for each record: name, magnitude, distance (km), samples, dt (s) and PGA (m/s²)."""
         rows = [
             (record.name, record.magnitude, record.distance_km)
             + (len(record.acceleration), record.dt, record.pga)
@@ -222,6 +239,7 @@ class Suite(Summarized, Sequence[Record]):
 
 
 def as_suite(records: Record | Iterable[Record]) -> Suite:
+    """A `Suite` of one record or of many. A suite is returned as it is."""
     if isinstance(records, Suite):
         return records
     return Suite([records] if isinstance(records, Record) else records)

@@ -44,7 +44,7 @@ class Spectrum:
 
     @property
     def table(self) -> pd.DataFrame:
-        """A row for each period."""
+        """A row for each period, with the units in the headings."""
         columns = {
             "SD [m]": self.sd,
             "PSV [m/s]": self.psv,
@@ -62,6 +62,21 @@ def spectrum(record: Record, periods: ArrayLike, damping: float = 0.05) -> Spect
 
     Each oscillator takes exact steps, subdivided until its peak displacement is within 0.5%.
     A period of 0 is a rigid body, whose acceleration is the PGA.
+
+    Returns
+    -------
+    Spectrum
+        At each period, the peaks `sd` in m, `psv` in m/s, and `psa` and `absolute_acceleration` in
+        m/s².
+
+    Examples
+    --------
+    A sudden load overshoots by exp(-pi zeta / sqrt(1 - zeta²)), which is 85% at 5% damping.
+
+    >>> import fragkit as fk
+    >>> step = fk.Record([1.0] * 201, dt=0.01)  # A sudden, steady 1 m/s².
+    >>> fk.spectrum(step, [0, 0.5, 1]).psa.round(2).tolist()
+    [1.0, 1.85, 1.85]
     """
     require_record(record)
     periods, damping = checks.vector("periods", periods), checks.damping_ratio(damping)
@@ -77,6 +92,7 @@ def spectrum(record: Record, periods: ArrayLike, damping: float = 0.05) -> Spect
 
 
 def _converged_peaks(record: Record, omega: Floats, damping: float) -> Floats:
+    """Rows of each oscillator's peak displacement, m, and peak absolute acceleration, m/s²."""
     peaks = np.zeros((2, len(omega)))
 
     def run(group: Integers, substeps: Integers) -> Floats:
@@ -94,9 +110,9 @@ def _converged_peaks(record: Record, omega: Floats, damping: float) -> Floats:
 def _instants(weights: Floats, substeps: Integers, omega: Floats, damping: float) -> Floats:
     """Sixteen weights for each substep of each oscillator.
 
-    The response is linear in (u, v, ag0, ag1) at the start of the record's step. Eight weights give
-    u and v at its end, and eight give u and the acceleration at that substep. So substeps need not
-    follow each other: each gets a lane of its own, and all lanes advance at the record's pace.
+    The response is linear in (u, v, ag0, ag1) at the start of the record's step. Eight weights
+    give u and v at its end, and eight give u and the acceleration at that substep. So substeps need
+    not follow each other: each gets a lane of its own, and all lanes advance at the record's pace.
     """
     table, first = np.empty((substeps.sum(), 16)), 0
     for row, count in enumerate(substeps):

@@ -99,6 +99,20 @@ def boore(
         with one seed share their noise.
     dt
         Time step, s, at most 0.05.
+
+    Returns
+    -------
+    Suite
+        The records, in m/s². Each has its magnitude and its distance.
+
+    Examples
+    --------
+    The mean Arias intensity is pi / g times the integral of the model's A(f)².
+
+    >>> import fragkit as fk
+    >>> suite = fk.boore(magnitude=7, distance_km=9, count=100, seed=1)
+    >>> len(suite), round(float(fk.intensity(suite, "Arias").mean()), 1)  # m/s
+    (100, 2.1)
     """
     count, seed = checks.whole("count", count, 1), checks.whole("seed", seed, 0)
     dt = checks.number("dt, in s,", dt, 1e-4, 0.05)
@@ -146,12 +160,15 @@ class SimulatedSuite(Suite):
         return SimulatedSuite(*recipes, self._seed, self._dt)
 
     def identity(self) -> Iterator[Any]:
+        """The recipes, which decide the accelerations, for a checkpoint."""
         return iter((self._seed, self._dt, self._magnitudes, self._distances, self._numbers))
 
     def longest_duration(self) -> float:
+        """The duration of the longest record, s, found without drawing any."""
         return (max(_layout(each, self._dt)[1] for each, _ in self._stretches()) - 1) * self._dt
 
     def packed(self) -> Packed:
+        """All the records, drawn now and laid end to end."""
         stretches, length = self._stretches(), np.empty(len(self), dtype=np.int64)
         for scenario, rows in stretches:
             length[rows] = _layout(scenario, self._dt)[1]

@@ -40,12 +40,12 @@ def refine(run: Callable[[Integers, Integers], Floats], dt: Floats, first: Float
     used, needed = np.zeros(len(dt), dtype=np.int64), _substeps(dt, first)
     while len(group := np.flatnonzero(needed > used)):
         used[group] = substeps = needed[group]
-        # A result from far too long a step may ask for anything, so believe it only so far.
+        # A result from far too long a step is unreliable, so a count grows 4 times at most.
         needed[group] = np.minimum(_substeps(dt[group], run(group, substeps)), 4 * substeps)
 
 
 def _substeps(dt: Floats, longest: Floats | float) -> Integers:
-    """A power of two, so that many runs share a count and can advance together."""
+    """Each run's count of substeps: a power of two, so that many runs share one count."""
     parts = np.clip(dt / np.maximum(longest, 1e-100), 1, _MOST_SUBSTEPS)
     return np.exp2(np.ceil(np.log2(parts))).astype(np.int64)
 

@@ -42,12 +42,19 @@ class TargetSpectrum(Summarized):
     beta
         The scatter of records of one PGA about it, as the deviation of ln(psa): one value, or one
         for each period. It is 0 at a period of 0, whatever is given.
+
+    Examples
+    --------
+    >>> import fragkit as fk
+    >>> target = fk.TargetSpectrum(periods=[0, 0.2, 2], psa=[2, 5, 0.5])
+    >>> target.pga, round(float(target(1.0)), 2)  # From 0.2 s on, it falls as 1 / T.
+    (2.0, 1.0)
     """
 
     periods: Floats
     psa: Floats
     beta: Any = 0.0
-    is_conditional: ClassVar[bool] = False  # Whether it is that of one intensity at a site.
+    is_conditional: ClassVar[bool] = False  # Whether it is a site's conditional spectrum.
 
     def __post_init__(self) -> None:
         periods, psa = checks.vector("periods", self.periods), checks.positives("psa", self.psa)
@@ -74,7 +81,7 @@ class TargetSpectrum(Summarized):
 
     @property
     def conditioning_periods(self) -> Floats:
-        """Where the records that `beta` describes all agree, s: at their PGA."""
+        """The periods, s, at which the records that `beta` describes all agree: 0, for the PGA."""
         return np.zeros(1)
 
     def __call__(self, periods: ArrayLike, deviations: Any = 0.0) -> Any:
@@ -88,13 +95,13 @@ class TargetSpectrum(Summarized):
         return median * np.exp(deviations * np.interp(at, self.periods, self.beta))
 
     def aim(self, periods: Floats, anchors: Floats) -> TargetOrdinates:
-        """What a selection must match at `periods`, and be scaled to at `anchors`, s."""
+        """The target's ordinates: those to match at `periods`, and to scale to at `anchors`, s."""
         return TargetOrdinates(
             self(periods), np.interp(periods, self.periods, self.beta), self(anchors)
         )
 
     def scaled(self, factor: float) -> TargetSpectrum:
-        """The same shape, multiplied by `factor`."""
+        """A target of the same shape, with its accelerations multiplied by `factor`."""
         with checks.unquestioned():
             return replace(self, psa=self.psa * checks.positive("factor", factor))
 
@@ -130,9 +137,9 @@ class Selection:
     suite
         The chosen records, scaled.
     positions, factors
-        Where each stood in the pool, and what it was multiplied by.
+        Where each record stood in the pool, and what it was multiplied by.
     misfits
-        The root mean square of ln(its spectrum / the target).
+        For each record, the root mean square of ln(its spectrum / the target).
     match
         A row for each period: the ``target median`` in m/s² and the ``target beta``, and the
         ``median`` (a geometric mean) and ``beta`` of the chosen records.
@@ -146,19 +153,19 @@ class Selection:
 
     @property
     def table(self) -> pd.DataFrame:
-        """A row for each chosen record."""
+        """A row for each chosen record: its name, position, scale factor and misfit."""
         names = [record.name for record in self.suite]
         columns = {"position": self.positions, "factor": self.factors, "misfit": self.misfits}
         return pd.DataFrame({"name": names, **columns})
 
     @property
     def median_error(self) -> float:
-        """The largest of |ln(their median / the target's)| over the periods."""
+        """The largest of |ln(the records' median / the target's)| over the periods."""
         return float(np.abs(np.log(self.match["median"] / self.match["target median"])).max())
 
     @property
     def beta_error(self) -> float:
-        """The largest gap between their log deviation and the target's."""
+        """The largest gap between the records' deviation of ln(SA) and the target's beta."""
         return float((self.match["beta"] - self.match["target beta"]).abs().max())
 
     @property
@@ -279,6 +286,12 @@ def select_records(
     max_scale
         No record is taken that needs a larger factor. Without it, a factor above 10 or below 1/50
         gives a warning; and where `scatter` is matched, those above 10 are the last resort.
+
+    Returns
+    -------
+    Selection
+        The chosen records as a `suite`, scaled and in m/s², with their `positions` in the pool,
+        their scale `factors`, and how well they `match`.
     """
     require_target(target)
     pool, at = as_suite(pool), checks.positives("periods", periods)
@@ -300,7 +313,7 @@ def select_records(
 
 
 def _question_scaling(selection: Selection, low: float, high: float) -> None:
-    """Of the chosen records, ask about the one that was scaled up or down the most."""
+    """Warn if a chosen record's scale factor is below `low` or above `high`."""
     chosen, factors = selection.suite, selection.factors
     worst = int(np.argmax(np.maximum(factors / high, low / factors)))
     advice = (

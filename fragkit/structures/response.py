@@ -18,9 +18,9 @@ class Response(Summarized):
     time
         Time, s.
     displacement, velocity
-        Of the mass relative to the ground, m and m/s.
+        The motion of the mass relative to the ground, m and m/s.
     absolute_acceleration
-        Of the mass, m/s².
+        The acceleration of the mass, with the ground's included, m/s².
     force
         Restoring force per unit mass, m/s². It holds friction, but not viscous damping.
     ground_acceleration
@@ -39,7 +39,7 @@ class Response(Summarized):
 
     @property
     def acceleration(self) -> Floats:
-        """Of the mass relative to the ground, m/s²."""
+        """The acceleration of the mass relative to the ground, m/s²."""
         return self.absolute_acceleration - self.ground_acceleration
 
     @property

@@ -1,6 +1,7 @@
 """What the analyses ask of a built-in structure."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from typing import ClassVar, Self
 
 import numpy as np
@@ -23,7 +24,7 @@ class Structure(ABC):
 
     @abstractmethod
     def demand_names(self) -> list[str]:
-        """The names of its demands. An analysis takes the first, unless it is told otherwise."""
+        """The names of the structure's demands. An analysis takes the first by default."""
 
     @abstractmethod
     def peak_demands(self, records: Packed, scales: Floats) -> dict[str, Floats]:
@@ -48,7 +49,7 @@ class Structure(ABC):
     def for_records(self, rows: Integers | slice) -> Self:
         """The structure that the records at these rows shake.
 
-        That is itself, unless it is a `varied` oscillator, whose parameters go by record.
+        That is this structure, unless it is a `varied` oscillator, whose parameters go by record.
         """
         return self
 
@@ -70,9 +71,14 @@ class OneRunAtATime(Structure):
     ) -> tuple[dict[str, Floats], list[Path]]:
         peaks: dict[str, Floats] = {name: np.empty(scales.size) for name in self.demand_names()}
         paths = []
-        for run, ((row, _), scale) in enumerate(np.ndenumerate(scales)):
-            histories = self._histories(records.record(row).scaled(scale))
+        for run, record in enumerate(_scaled(records, scales)):
+            histories = self._histories(record)
             paths.append(histories[demand])
             for name, column in peaks.items():
                 column[run] = np.abs(histories[name].x).max()
         return peaks, paths
+
+
+def _scaled(records: Packed, scales: Floats) -> Iterator[Record]:
+    for row, factors in enumerate(scales):
+        yield from map(records.record(row).scaled, factors)

@@ -26,7 +26,7 @@ class DemandHazard(Summarized):
     Attributes
     ----------
     demand, hazard
-        As they were given.
+        The demand's name and the hazard curve, as they were given.
     demand_range
         The smallest and the largest demand above 0 among the runs that stood.
     """
@@ -64,7 +64,10 @@ class DemandHazard(Summarized):
         return -np.expm1(-self(threshold) * checks.number("years", years, 0))
 
     def rates(self, thresholds: Floats) -> Floats:
-        """With no warning, three rows: the rates, and what may be missing below and above."""
+        """Three rows of annual rates: of each threshold, and what may be missing below and above.
+
+        Unlike a call, it gives no warning.
+        """
         return np.reshape([self._rates_at(each) for each in thresholds], (-1, 3)).T
 
     def settled(self, thresholds: Floats) -> Any:
@@ -159,10 +162,10 @@ def _crossings(im: Floats, demands: Floats, threshold: float) -> Floats:
 
 
 def _possible_crossings(im: Floats, demands: Floats, threshold: float) -> tuple[Floats, Floats]:
-    """Two other readings of each crossing: with the demand in proportion to the intensity from
-    the stripe below, and from the stripe above.
+    """Two other estimates of each crossing's intensity, from the stripes below and above it.
 
-    A collapse has no such proportion, so it is put a quarter of the way from each, in ln(im).
+    Each takes the demand to be in proportion to the intensity. A collapse has no such proportion,
+    so it is put a quarter of the way from each stripe, in ln(im).
     """
     low, high = im[:-1], im[1:]
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -174,7 +177,7 @@ def _possible_crossings(im: Floats, demands: Floats, threshold: float) -> tuple[
 
 
 def _factor(measure: str, hazard: Hazard) -> float:
-    """From the runs' unit to the hazard's."""
+    """The factor from the runs' unit of intensity to the hazard's."""
     if hazard.measure:
         return measure_conversion(measure, hazard.measure)
     warn(
@@ -197,6 +200,22 @@ def demand_hazard(runs: Demands, demand: str, hazard: Hazard) -> DemandHazard:
         From `multiple_stripes`, or from `analyze` with levels.
     hazard
         In the runs' measure, in any unit, such as ``site.hazard(im)``.
+
+    Returns
+    -------
+    DemandHazard
+        A function from values of the demand, in its own unit, to annual rates of reaching them.
+
+    Examples
+    --------
+    Here the drift reaches 0.01 at a PGA of 2 m/s², so its rate is the hazard's there.
+
+    >>> import fragkit as fk
+    >>> suite, levels = [fk.Record([0, 1, 0], 0.01), fk.Record([0, -2, 1], 0.01)], [1, 1.5, 2.5, 4]
+    >>> runs = fk.analyze(lambda record: {"drift": record.pga / 200}, suite, "PGA", levels)
+    >>> hazard = fk.Hazard([1, 2, 4], [0.01, 0.0025, 0.000625], "PGA [m/s2]")
+    >>> round(fk.demand_hazard(runs, "drift", hazard)(0.01), 5)
+    0.0025
     """
     if not isinstance(runs, Demands):
         raise InputError(

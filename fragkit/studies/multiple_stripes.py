@@ -82,6 +82,12 @@ def multiple_stripes(
     target
         ``"uniform"`` matches the uniform hazard spectrum instead, with no scatter. No earthquake
         has that spectrum, so this is for comparison only.
+
+    Returns
+    -------
+    Stripes
+        `Demands` with a row for each run, the intensity in m/s², and each return period's
+        `selections`.
     """
     if not isinstance(site, Site):
         raise InputError(f"site must be an fk.Site, with sources, not a {type(site).__name__}")
@@ -120,7 +126,7 @@ def multiple_stripes(
     if checkpoint is not None:
         study.resume(checkpoint, {"stripes": [f"{level:.8g}" for level in levels]}, len(levels))
     table = _run(study, levels, list(selections.values()))
-    # An oscillator's collapse is a result. A function or a frame may merely have lost its way.
+    # An oscillator's collapse is a result. A function or a frame may have failed to converge.
     if isinstance(structure, OneRunAtATime) or not study.built_in:
         warn_of_lost_runs(int(np.sum(~table["converged"])), len(table))
     stripes = Stripes(table, measure.label, selections, site)
@@ -142,9 +148,16 @@ def spaced_evenly(
 
 @cache
 def example_pool() -> tuple[Suite, str]:
-    """100 records to choose from, and a sentence that says whether they are recorded or simulated.
+    """100 records to choose from: recorded with the `records` extra, and simulated without it.
 
     Assumed for the simulated ones: magnitudes from 6 to 7.8, and distances from 2 to 40 km.
+
+    Returns
+    -------
+    suite : Suite
+        The records, in m/s².
+    sentence : str
+        A sentence that says whether they are recorded or simulated.
     """
     if has_far_field():
         return Suite([*far_field(), *near_field()]), (
@@ -193,7 +206,7 @@ def _question_scaling(selections: dict[float, Selection]) -> None:
 
 
 def _run(study: Study, levels: Floats, selections: list[Selection]) -> pd.DataFrame:
-    """A run is named by its record and its stripe, so it is the same in any selection."""
+    """The table of all the runs. A row is numbered by its record and stripe, in any selection."""
     chunks, size = [], study.runs_per_chunk
     for stripe, (level, selection) in enumerate(zip(levels, selections, strict=True)):
         for first in range(0, len(selection.positions), size):

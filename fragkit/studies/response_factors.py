@@ -30,7 +30,7 @@ from fragkit.structures.walls.springs import backbones, cracking
 from fragkit.studies.capacity_increment import MOST_MOTIONS, Trial, raised_trials, single_trial
 from fragkit.studies.wall_simulation import question_pga
 
-_SAMPLES = 20_000  # Of the walls' properties. They cost no run.
+_SAMPLES = 20_000  # Draws of the walls' properties. They cost no run.
 _TOLERANCE = 0.10  # The error in a median beyond which the result cautions its reader.
 
 
@@ -61,7 +61,7 @@ def response_factors(
     Parameters
     ----------
     building
-        With the scatter of its concrete and of its ductility.
+        The building, with the scatter of its concrete and of its ductility.
     spectrum
         The motions' shape and scatter; by default ``cases.wall_spectrum()``. Its level is unused.
     reference
@@ -73,7 +73,13 @@ def response_factors(
     beta_f3, beta_u_strength, beta_u_f4
         The modeling uncertainties of the response (Eq. 6), and of S and F4, which are assumed.
     duration, seed
-        Of the artificial motions, which follow the median spectrum. The duration is in s.
+        The duration, s, and the seed of the artificial motions, which follow the median spectrum.
+
+    Returns
+    -------
+    ResponseFactors
+        The curves in PGA, m/s², of the walls (`elements`), the `stories` and the whole `system`,
+        and a `table` of each wall's factors.
     """
     if model_of(building).damping < 0.01:  # Resonances would slip between the frequencies.
         raise InputError(
@@ -190,13 +196,13 @@ def _geometric_mean(values: ArrayLike) -> Floats:
 
 
 def _governing(medians: Floats) -> Integers:
-    """Of each wall's two springs, the one that fails first."""
+    """The position of each wall's spring that fails first, in shear or in bending."""
     shear, bending = np.split(medians, 2)
     return np.arange(len(shear)) + len(shear) * (bending < shear)
 
 
 def _single_run_caution(trial: Trial) -> str:
-    """Nothing in one run tells a good estimate from a bad one, so each gets a caution."""
+    """The caution for a single run. One run cannot show whether its estimate is a good one."""
     run = f"the single run at {trial.level:g} m/s²"
     remedy = "Leave reference= out, to raise many motions until each takes a story."
     if not trial.failed.any():
@@ -211,7 +217,7 @@ def _single_run_caution(trial: Trial) -> str:
 
 
 def _cautions(result: ResponseFactors, trials: list[Trial], r: Floats) -> tuple[str, ...]:
-    """What the runs themselves show to be amiss. `r` is the response to a unit PGA."""
+    """The doubts that the runs themselves raise. `r` is the response to a unit PGA."""
     if result.standard_error is None:
         return (_single_run_caution(trials[0]),)
     cautions = []
@@ -246,7 +252,7 @@ class ResponseFactors(Summarized):
     median_model
         The building with each wall's median properties.
     levels
-        For each motion, the PGA at which it took a story; or the one reference that was given.
+        For each motion, the PGA at which a story failed; or the one reference that was given.
     runs
         How many nonlinear runs it took.
     weakest_link
@@ -266,7 +272,7 @@ class ResponseFactors(Summarized):
 
     @property
     def reference(self) -> float:
-        """The PGA at which the table's r is given: the geometric mean of the `levels`."""
+        """The PGA, m/s², at which the table's r is given: the geometric mean of the `levels`."""
         return float(_geometric_mean(self.levels))
 
     @property

@@ -38,7 +38,7 @@ class Stripes(Demands):
 
         It is 1 for a pool that suits the site. At a structure's period, it is about the factor by
         which the pool puts that structure's rates off. It is also 1 where the stripes are too few
-        to tell, since exceedances that may lie beyond them are not held against the records.
+        to tell, since exceedances that may lie beyond them do not count as an error.
 
         This is the check of Lin, Haselton and Baker, "Conditional spectrum-based ground motion
         selection".
@@ -86,11 +86,11 @@ class Stripes(Demands):
         )
 
     def capacities(self, demand: str, threshold: float) -> NoReturn:
-        """Refused: no record goes through all the stripes."""
+        """Raise `InputError`: no record goes through all the stripes, so none has a capacity."""
         raise _not_an_ida()
 
     def fractiles(self, demand: str) -> NoReturn:
-        """Refused, as `capacities` is."""
+        """Raise `InputError`: no record goes through all the stripes, so none has an IDA curve."""
         raise _not_an_ida()
 
     def __repr__(self) -> str:

@@ -39,7 +39,7 @@ class TypologyStudy(Summarized):
     Attributes
     ----------
     buildings, limits
-        As they were given.
+        The walls, and the drops in frequency as ratios, as they were given.
     capacities
         [limit, building, record]: the PGA at which the drop in frequency first reaches the limit.
     """
@@ -133,7 +133,7 @@ class TypologyStudy(Summarized):
         return self._town(True).compare(counts, pga, level).set_axis(self.states)
 
     def infer_pga(self, counts: ArrayLike, level: float = 0.9, *, shared: bool = True) -> Shaking:
-        """The PGA that a town felt, from how many of its buildings ended in each state.
+        """The PGA, m/s², that a town felt, from its count of buildings in each state.
 
         `counts` starts with the undamaged. The interval allows for all the buildings having felt
         one record, unless `shared` is false, which makes it far too narrow.
@@ -168,6 +168,12 @@ def study_typology(
 
     `levels` are PGA in m/s², by default 32 from 0.3 to 30, and must bracket every capacity.
     `executor` and `progress` are as in `analyze`.
+
+    Returns
+    -------
+    TypologyStudy
+        The `capacities` as PGA in m/s², each building's `curves`, the whole `typology`'s, and the
+        parts of its `dispersion`.
     """
     walls, drops, records = _walls(buildings), _limits(limits), as_suite(suite).packed()
     ladder = _LEVELS if levels is None else np.unique(checks.positives("levels", levels))
@@ -184,7 +190,14 @@ def study_typology(
 def simulate_survey(
     buildings: Iterable[MasonryWall], record: Record, limits: ArrayLike = _LIMITS
 ) -> pd.Series:
-    """How many of `buildings` end in each state, the undamaged first, when all feel `record`."""
+    """Shake all of `buildings` with one `record`, and count those that end in each state.
+
+    Returns
+    -------
+    pandas.Series
+        The count of buildings in each state, the undamaged first. The states start at `limits`,
+        which are drops in frequency as ratios.
+    """
     require_record(record)
     walls, drops, packed = _walls(buildings), _limits(limits), as_suite(record).packed()
     found = [wall.peak_demands(packed, np.ones((1, 1)))["frequency_drop"][0] for wall in walls]
@@ -207,7 +220,7 @@ def _limits(limits: ArrayLike) -> Floats:
 
 
 def _capacities(records: Packed, levels: Floats, limits: Floats, wall: MasonryWall) -> Floats:
-    """[limit, record], by interpolating in ln(PGA) between the levels either side."""
+    """The wall's capacities[limit, record], m/s², interpolated in ln(PGA) between levels."""
     drops = wall.peak_demands(records, levels / records.pga[:, None])["frequency_drop"]
     drops, found = drops.reshape(-1, len(levels)), []
     for limit in limits:

@@ -95,6 +95,12 @@ def count_failures(
 
     `levels` are PGA in m/s². `spectrum` and `duration` are as in `response_factors`, and
     `executor` and `progress` as in `analyze`. There is no modeling uncertainty in the result.
+
+    Returns
+    -------
+    FailureCounts
+        When each wall and each story failed in each run, s. Its `stripes` count the failures at
+        each PGA, m/s², for `fit_stripes`.
     """
     model = model_of(building)
     ladder, samples = checks.positives("levels", levels), checks.whole("samples", samples, 1)
@@ -120,6 +126,7 @@ def question_pga(name: str, levels: Floats | float) -> None:
 
 
 def _times(median: WallModel, levels: Floats, chunk: tuple[Floats, Suite]) -> Floats:
+    """When each wall failed, s, as [sample, level, wall]."""
     times = []
     for (strength, ductility), motion in zip(*chunk, strict=True):
         model = replace(median, concrete_strength=strength, ductility=ductility)

@@ -277,3 +277,18 @@ def test_the_backbone_is_drawn_over_the_curve_with_its_limits():
     assert lines["pushover"][:, 1].max() == lines["backbone"][:, 1].max() == 1885
     assert {"slight", "complete", "collapse"} < lines.keys()
     assert [each.get_text() for each in ax.texts] == ["the limits are the defaults"]
+
+
+@pytest.mark.parametrize(
+    ("shear", "others", "code"),
+    [
+        ([0, 1700e3, 1800e3, 1200e3], {}, "pushover-too-short"),
+        ([0, 1700e3, 1800e3, 1900e3], {"energy_capacity": 100}, "unused-argument"),
+        ([0, 1700e3, 1800e3, 500e3], {"shape": [0.02, 0.05, 0.1, 1]}, "higher-modes"),
+    ],
+)
+def test_each_caution_has_a_code_of_its_own(shear, others, code):
+    floors = {"masses": [220e3] * 4, "shape": [0.35, 0.63, 0.86, 1], "height": 13}
+    with pytest.warns(fk.FragkitWarning) as caught:
+        fk.from_pushover([0, 0.05, 0.2, 0.4], shear, **floors | others)
+    assert [each.message.code for each in caught] == [code]

@@ -20,13 +20,13 @@ _SECANT = 0.6  # The stiffness is the secant at this share of the yield force.
 _LEAST_FALL = 0.05  # A curve that ends within this share of its peak has not fallen.
 _NEAR_PEAK = (1.0, 0.99, 0.97, 0.95, 0.9)  # The cap may lie where it last carries these.
 _STEEPEST = 5.0  # The falling line's slope, over the stiffness. It stands for a sudden drop.
-_MISS_PLATEAU = 0.02  # Of the plateau's force.
+_MISS_PLATEAU = 0.02  # The share of the plateau's force by which a residual force may miss it.
 
 
 def fit_backbone(curve: Capacity) -> Backbone:
-    """Of the backbones that keep the peak, and the area on each side of the cap, the closest.
+    """The closest backbone that keeps the curve's peak, and its area on each side of the cap.
 
-    If that one misses the curve's plateau, it is the closest of those that keep the plateau too.
+    If that one misses the curve's plateau, the result is the closest that keeps the plateau too.
     """
     if curve.shear[-1] > (1 - _LEAST_FALL) * curve.peak:
         return _up_to_cap(curve, len(curve.shear) - 1)
@@ -114,7 +114,7 @@ def _closest(candidates: list[Backbone], curve: Capacity) -> Backbone:
 
 
 class Backbone(NamedTuple):
-    """In the building's own terms: base shear in N, and roof displacement in m.
+    """The straight lines through a pushover curve: base shear in N, and roof displacement in m.
 
     It is elastic up to `yield_force`, rises to `peak_force` at `cap_displacement`, and then falls
     by `softening` times the stiffness to `residual_force`. It stops at `end`, which is collapse
@@ -131,10 +131,12 @@ class Backbone(NamedTuple):
 
     @property
     def falls(self) -> bool:
+        """Whether the backbone loses strength after its cap, and so ends in collapse."""
         return self.softening > 0
 
     @property
     def yield_displacement(self) -> float:
+        """u_y, the roof displacement at yield, m."""
         return self.yield_force / self.stiffness
 
     @property
@@ -145,7 +147,7 @@ class Backbone(NamedTuple):
         return min(rise / run, 1.0) if rise > 0 else 0.0
 
     def __call__(self, displacement: ArrayLike) -> Floats:
-        """The base shear at each roof displacement, from 0 to `end`."""
+        """The base shear, N, at each roof displacement, m, from 0 to `end`."""
         u = np.asarray(displacement, dtype=float)
         corners = [0, self.yield_displacement, self.cap_displacement]
         rising = np.interp(u, corners, [0, self.yield_force, self.peak_force])

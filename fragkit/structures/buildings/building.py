@@ -77,6 +77,7 @@ class Building(Summarized, Structure):
 
     @property
     def capacity(self) -> Capacity:
+        """The pushover curve as it was fitted, in m and N."""
         return Capacity(self.roof_displacement, self.base_shear)
 
     @property
@@ -208,7 +209,7 @@ class Building(Summarized, Structure):
         return changed
 
     def respond(self, record: Record) -> Response:
-        """The roof's history under `record`.
+        """The roof's `Response` to `record`, in m and s.
 
         Its `force` is the oscillator's: times `participation` and `effective_mass`, it is the
         base shear.
@@ -243,7 +244,7 @@ class Building(Summarized, Structure):
         return self._at_the_roof(peaks), times
 
     def _factors(self) -> dict[str, float]:
-        """From the oscillator's displacement to each demand."""
+        """The factor from the oscillator's displacement to each demand."""
         gamma = self.participation
         return {"roof_displacement": gamma, "roof_drift": gamma / self.height}
 

@@ -10,9 +10,9 @@ from fragkit import _checks as checks
 from fragkit._checks import Floats
 from fragkit.errors import InputError, warn
 
-_UNLOADED = 1e-3  # A force below this share of the peak is gravity's doing, or rounding.
-_REAL_MOVE = 0.2  # Of the largest displacement or force. Anything less may be a solver's wobble.
-_STRETCH = 0.1  # Of the peak force. The first slope is taken over this much, to see past noise.
+_UNLOADED = 1e-3  # A force below this share of the peak comes from gravity or rounding.
+_REAL_MOVE = 0.2  # A share of the largest displacement or force. Less may be a solver's noise.
+_STRETCH = 0.1  # The first slope is taken over this share of the peak force, because of noise.
 _POINTS = 400  # A curve is compared and searched at this many displacements.
 
 
@@ -24,10 +24,12 @@ class Capacity(NamedTuple):
 
     @property
     def end(self) -> float:
+        """The last roof displacement, m."""
         return float(self.displacement[-1])
 
     @property
     def peak(self) -> float:
+        """The largest base shear, N."""
         return float(self.shear.max())
 
     @property
@@ -36,6 +38,7 @@ class Capacity(NamedTuple):
         return (np.arange(_POINTS) + 0.5) / _POINTS * self.end
 
     def at(self, displacement: ArrayLike) -> Floats:
+        """The base shear, N, at each roof `displacement`, m."""
         return np.interp(np.asarray(displacement), self.displacement, self.shear)
 
     def area(self, rows: slice) -> float:
@@ -44,16 +47,16 @@ class Capacity(NamedTuple):
         return float(np.diff(u) @ (force[:-1] + force[1:]) / 2)
 
     def rises_to(self, force: float) -> float:
-        """The displacement at which it first carries `force`."""
+        """The displacement, m, at which the curve first carries `force`, N."""
         return self._crossing(int(np.argmax(self.shear >= force)), force)
 
     def falls_to(self, force: float) -> float:
-        """Where it has first fallen to `force` after its peak, or its end if it never does."""
+        """The displacement, m, at which it first falls to `force` after its peak, or its end."""
         fallen = (self.shear <= force) & (np.arange(len(self.shear)) > self.shear.argmax())
         return self._crossing(int(np.argmax(fallen)), force) if fallen.any() else self.end
 
     def last_carries(self, force: float) -> float:
-        """Where it falls below `force` for good, or its end if it never does."""
+        """The displacement, m, at which it last falls below `force`, N, or its end."""
         row = int(np.flatnonzero(self.shear >= force)[-1]) + 1
         return self._crossing(row, force) if row < len(self.shear) else self.end
 
@@ -63,7 +66,7 @@ class Capacity(NamedTuple):
 
 
 def forward(values: Floats) -> Floats:
-    """With the sign that makes the largest of them positive."""
+    """`values`, with the sign that makes the largest of them positive."""
     return values if values.max() >= -values.min() else 0.0 - values
 
 
@@ -103,7 +106,7 @@ def _require_one_push(u: Floats, force: Floats) -> None:
 
 
 def _from_origin(u: Floats, force: Floats) -> tuple[Floats, Floats]:
-    """The push starts from wherever gravity has left the roof."""
+    """The points, counted from wherever gravity has left the roof."""
     loaded = int(np.argmax(force > _UNLOADED * force.max()))
     at_rest = np.flatnonzero(force[:loaded] <= 1e-6 * force.max())
     start = u[at_rest[-1]] if len(at_rest) else _traced_back(u, force)
@@ -140,7 +143,7 @@ def _traced_back(u: Floats, force: Floats) -> float:
 
 
 def _without_snap_back(u: Floats, force: Floats) -> Capacity:
-    """Where the curve turns back, the force drops at once to where the curve comes by again."""
+    """The curve, with a vertical drop in place of each stretch that turns back."""
     points = [(0.0, 0.0)]
     for k in range(1, len(u)):
         farthest = points[-1][0]
@@ -161,7 +164,7 @@ def _without_snap_back(u: Floats, force: Floats) -> Capacity:
 
 
 def _until_spent(curve: Capacity) -> Capacity:
-    """Past zero force, only the jack holds the building up."""
+    """The curve, up to where its shear first falls to 0 after the peak."""
     spent = (curve.shear <= 0) & (np.arange(len(curve.shear)) > curve.shear.argmax())
     if not spent.any():
         return curve
@@ -184,11 +187,11 @@ _WIDEST = 0.4  # The range of its forces, in logarithms: a fifth to either side.
 _LEVEL = 0.03  # A range that counts as no slope at all.
 _SHORTEST = 2.0  # Its length over the root of that range, in displacements at the peak.
 _FLATTER = 3.0  # The drop is at least this many times as steep.
-_NOISE = 0.05  # Of the peak. A smaller drop has no slope that can be trusted.
+_NOISE = 0.05  # A drop of less than this share of the peak has no slope that can be trusted.
 
 
 class Plateau(NamedTuple):
-    """Its base shear, N, and the roof displacements, m, between which the curve keeps near it."""
+    """A plateau's base shear, N, and the roof displacements, m, at which it starts and ends."""
 
     force: float
     start: float

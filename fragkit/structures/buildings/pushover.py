@@ -17,7 +17,7 @@ from fragkit.structures.buildings.unlikely import never_yields, question_units
 _LEAST_MASS_SHARE = 0.6
 _MISS_RISING, _MISS_FALLING = 0.2, 0.1  # Shares of the peak. Any rounded knee is missed a little.
 _MISS_AREA = 0.03
-_REGAINED = 0.9  # Of the peak: a recovery from u_u that is more than noise.
+_REGAINED = 0.9  # A recovery after u_u to this share of the peak is more than noise.
 _SOFTENED, _LATER_KNEE = 1 / 3, 0.04  # Shares of the backbone's stiffness, and of the peak.
 
 
@@ -51,15 +51,32 @@ def from_pushover(
         The curve, in m and N, from a push that included gravity, so that it holds P-delta. It may
         go either way, lack the origin, repeat points and snap back. `read_pushover` gives both.
     masses
-        Of each floor, kg, from the lowest to the roof.
+        Each floor's mass, kg, from the lowest to the roof.
     shape
         The floors' displacements in the first mode, in the same order and on any scale.
     height
-        From the base to the roof, m.
+        The height from the base to the roof, m.
     damping
         Damping ratio on the initial stiffness: 0.05 for 5%.
     energy_capacity
         As in `Deteriorating`. A pushover cannot show it. If it is infinite, cycles do no harm.
+
+    Returns
+    -------
+    Building
+        The building, with its `period` in s, its `backbone` in N and m, its `oscillator`, and its
+        `default_limits` in m.
+
+    Examples
+    --------
+    Here m* is 591.8 t and the stiffness is 34,000 kN/m, so T = 2 pi sqrt(m* / K) = 0.83 s.
+
+    >>> import fragkit as fk
+    >>> roof, shear = [0, 0.05, 0.2, 0.4], [0, 1700e3, 1800e3, 500e3]
+    >>> masses, shape = [240e3, 220e3, 220e3, 180e3], [0.35, 0.63, 0.86, 1.0]
+    >>> building = fk.from_pushover(roof, shear, masses, shape, height=13)
+    >>> round(building.period, 2), round(building.participation, 2)
+    (0.83, 1.29)
     """
     curve = tidied(roof_displacement, base_shear)
     floors, height = checks.positives("masses", masses), checks.positive("height", height)
@@ -110,7 +127,7 @@ def _question_fit(backbone: Backbone, curve: Capacity) -> None:
     allowed = np.where(u > backbone.cap_displacement, _MISS_FALLING, _MISS_RISING)
     sentences = []
     for word, off in (("stronger", excess), ("weaker", -excess)):
-        if (far := off > allowed).mean() > 0.02:  # No line follows a sheer drop for its instant.
+        if (far := off > allowed).mean() > 0.02:  # No line can follow a vertical drop.
             stretch = np.cumsum(~far)
             worst = u[far & (stretch == stretch[np.argmax(off * far)])]
             sentences.append(

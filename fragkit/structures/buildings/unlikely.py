@@ -1,4 +1,4 @@
-"""Question a building whose numbers do not fit together, and name the likely slip of unit."""
+"""Question a building whose numbers do not fit together, and name the likely wrong unit."""
 
 import math
 from typing import NamedTuple
@@ -16,7 +16,7 @@ _WALL_DRIFT = 0.002  # Assumed: only walls, infills and braces yield before this
 _KIP, _INCH = 4448.2216, 0.0254
 
 
-class _Slip(NamedTuple):
+class _Mistake(NamedTuple):
     """A question, and the factors that put the numbers right if the answer is yes."""
 
     question: str
@@ -25,27 +25,27 @@ class _Slip(NamedTuple):
     mass: float = 1.0
 
 
-_SLIPS = (
-    _Slip("Is the displacement in mm, but taken as cm?", length=0.1),
-    _Slip("Is the displacement in cm, but taken as m?", length=0.01),
-    _Slip("Is the displacement in mm, but taken as m?", length=0.001),
-    _Slip("Is the displacement in inches, but taken as m?", length=_INCH),
-    _Slip("Is the displacement in cm, but taken as mm?", length=10),
-    _Slip("Is the displacement in m, but taken as cm?", length=100),
-    _Slip("Is the displacement in m, but taken as mm?", length=1000),
-    _Slip("Is the shear in kN, but taken as N?", force=1000),
-    _Slip("Is the shear in kips, but taken as N?", force=_KIP),
-    _Slip("Is the shear in kips, but taken as kN?", force=_KIP / 1000),
-    _Slip("Is the shear in N, but taken as kN?", force=0.001),
-    _Slip("Are the masses weights in N, or is the shear in tonnes but taken as kN?", mass=1 / G),
-    _Slip("Are the masses weights in kN?", mass=1000 / G),
-    _Slip("Are the masses weights in kips?", mass=_KIP / G),
-    _Slip("Are the masses in tonnes?", mass=1000),
-    _Slip("Were the masses in kg already, and converted as tonnes?", mass=0.001),
-    _Slip("Are the masses in tonnes, and the shear in kN?", force=1000, mass=1000),
-    _Slip("Are the masses weights in kN, and the shear in kN?", force=1000, mass=1000 / G),
-    _Slip("Are the numbers in mm, kN and tonnes?", 0.001, 1000, 1000),
-    _Slip("Are the numbers in inches and kips, with weights for masses?", _INCH, _KIP, _KIP / G),
+_MISTAKES = (
+    _Mistake("Is the displacement in mm, but taken as cm?", length=0.1),
+    _Mistake("Is the displacement in cm, but taken as m?", length=0.01),
+    _Mistake("Is the displacement in mm, but taken as m?", length=0.001),
+    _Mistake("Is the displacement in inches, but taken as m?", length=_INCH),
+    _Mistake("Is the displacement in cm, but taken as mm?", length=10),
+    _Mistake("Is the displacement in m, but taken as cm?", length=100),
+    _Mistake("Is the displacement in m, but taken as mm?", length=1000),
+    _Mistake("Is the shear in kN, but taken as N?", force=1000),
+    _Mistake("Is the shear in kips, but taken as N?", force=_KIP),
+    _Mistake("Is the shear in kips, but taken as kN?", force=_KIP / 1000),
+    _Mistake("Is the shear in N, but taken as kN?", force=0.001),
+    _Mistake("Are the masses weights in N, or is the shear in tonnes but taken as kN?", mass=1 / G),
+    _Mistake("Are the masses weights in kN?", mass=1000 / G),
+    _Mistake("Are the masses weights in kips?", mass=_KIP / G),
+    _Mistake("Are the masses in tonnes?", mass=1000),
+    _Mistake("Were the masses in kg already, and converted as tonnes?", mass=0.001),
+    _Mistake("Are the masses in tonnes, and the shear in kN?", force=1000, mass=1000),
+    _Mistake("Are the masses weights in kN, and the shear in kN?", force=1000, mass=1000 / G),
+    _Mistake("Are the numbers in mm, kN and tonnes?", 0.001, 1000, 1000),
+    _Mistake("Are the numbers in inches and kips, with weights for masses?", _INCH, _KIP, _KIP / G),
 )
 
 
@@ -65,15 +65,15 @@ class _Range(NamedTuple):
         return math.log(self.value / self.usual) / abs(math.log(bound / self.usual))
 
 
-def _ranges(building: Building, slip: _Slip) -> list[_Range]:
-    """With `slip` put right. All of the bounds and the usual values are assumed."""
+def _ranges(building: Building, mistake: _Mistake) -> list[_Range]:
+    """The building's numbers with `mistake` corrected. All bounds and usual values are assumed."""
     height = building.height
-    drift = slip.length / height
+    drift = mistake.length / height
     at_yield = building.backbone.yield_displacement * drift
     at_ultimate, at_end = building.ultimate_displacement * drift, building.capacity.end * drift
-    strength = building.strength_ratio * slip.force / slip.mass
-    period = building.period * math.sqrt(slip.mass * slip.length / slip.force)
-    mass = float(building.masses.sum()) * slip.mass
+    strength = building.strength_ratio * mistake.force / mistake.mass
+    period = building.period * math.sqrt(mistake.mass * mistake.length / mistake.force)
+    mass = float(building.masses.sum()) * mistake.mass
     root, power = math.sqrt(height), height**0.75
     weakest = min((0.22 if at_yield < _WALL_DRIFT else 0.1) / root, 0.1)
     return [
@@ -91,12 +91,12 @@ def never_yields(building: Building) -> bool:
 
 
 def question_units(building: Building) -> None:
-    """Warn once at most, since one wrong unit spoils several numbers."""
+    """Warn if the building's numbers are unlikely: once, since one wrong unit spoils several."""
     if _question_height(building):
         return
     # The end of an elastic curve only stands in for its yield and its strength.
     allowed = 2 if never_yields(building) else 1.0
-    unlikely = [each for each in _ranges(building, _Slip("")) if abs(each.place) > allowed]
+    unlikely = [each for each in _ranges(building, _Mistake("")) if abs(each.place) > allowed]
     if not unlikely:
         return
     first = unlikely[0]
@@ -111,8 +111,11 @@ def question_units(building: Building) -> None:
 
 
 def _causes(building: Building) -> str:
-    """Up to three slips that would leave an ordinary building, the most ordinary first."""
-    places = {slip.question: [each.place for each in _ranges(building, slip)] for slip in _SLIPS}
+    """Up to three mistakes whose correction leaves an ordinary building, the likeliest first."""
+    places = {
+        mistake.question: [each.place for each in _ranges(building, mistake)]
+        for mistake in _MISTAKES
+    }
     fitting = [question for question in places if np.abs(places[question]).max() <= 1]
     return " ".join(sorted(fitting, key=lambda each: np.square(places[each]).sum())[:3])
 

@@ -12,6 +12,7 @@ from fragkit._jit import inlined
 
 
 def to_band(matrix: Floats, width: int) -> Floats:
+    """The upper band of `matrix`, padded with `width` rows of zeros."""
     band = np.zeros((len(matrix) + width, width))
     for j in range(min(width, len(matrix))):
         band[: len(matrix) - j, j] = np.diagonal(matrix, j)
@@ -20,7 +21,7 @@ def to_band(matrix: Floats, width: int) -> Floats:
 
 @inlined
 def dot(a: Floats, b: Floats) -> float:
-    """Over as many entries as `b` has."""
+    """The dot product of `b` and as many of the first entries of `a`."""
     total = 0.0
     for i in range(len(b)):
         total += a[i] * b[i]

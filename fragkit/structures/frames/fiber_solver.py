@@ -41,7 +41,7 @@ AXIAL, BENDING, MIXED = range(3)
 
 
 class Sections(NamedTuple):
-    """Arrays go by section, five to a member, unless they say otherwise."""
+    """All of a frame's sections. Arrays go by section, five to a member, unless marked."""
 
     yield_strain: float
     linear_range: float  # As a strain.
@@ -132,6 +132,7 @@ def _update_flexibility(s: Sections, f: Fibers) -> None:
 
 @inlined
 def _accept(s: Sections, f: Fibers) -> None:
+    """Keep the sections' trial state as that of the last accepted step."""
     accept_fibers(f, s.fibered[0])
     for n in range(len(s.is_linear)):
         last = s.last[n, BENDING]
@@ -180,7 +181,7 @@ class Loading(NamedTuple):
 
 class _Tangent(NamedTuple):
     members: Floats  # Each one's basic stiffness.
-    factors: Floats  # Of the frame's.
+    factors: Floats  # The L D L' factors of the frame's stiffness.
 
 
 @kernel
@@ -342,7 +343,7 @@ def _gather(j: Joints, s: Sections, tangent: _Tangent, gaps: Floats, load: Float
 
 @inlined
 def _scatter(j: Joints, s: Sections, tangent: _Tangent, gaps: Floats, moved: Floats) -> None:
-    """From the joints' movement to the members' forces, and on to their sections."""
+    """Update the members' forces, and then their sections, from the joints' movement."""
     for m in range(len(j.length)):
         stretch, first_turn, second_turn = -gaps[m, 0], -gaps[m, 1], -gaps[m, 2]
         for p in range(6):

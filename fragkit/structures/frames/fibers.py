@@ -1,8 +1,8 @@
 """From fibers to a section: each fiber's strain, its stress, and their sums.
 
 A section stays plane, so the strain at the height y is eps = eps_0 - kappa y. The axial force is
-N = sum(sigma A), and the moment is M = -sum(sigma A y). A positive moment and a positive curvature
-kappa squeeze the top, where the lesson's stretch it.
+N = sum(sigma A), and the moment is M = -sum(sigma A y). Here a positive curvature kappa squeezes
+the top of the section, so kappa and M both have the opposite sign to those of lesson 07.
 """
 
 from typing import Any, NamedTuple
@@ -14,7 +14,7 @@ from fragkit._checks import Floats
 from fragkit._jit import inlined, use_widest_vectors
 from fragkit.structures.frames.steel import NEW, Law, Memory, strain_to
 
-_SOFTEST = float32(1e-4)  # Of E, so that steel with no hardening is not singular.
+_SOFTEST = float32(1e-4)  # The least tangent over E. With 0, a section could be singular.
 
 
 @inlined

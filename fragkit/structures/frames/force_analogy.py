@@ -86,9 +86,8 @@ def stiffnesses(skeleton: Skeleton, basic: Floats, has_mass: Flags) -> Stiffness
     """The three matrices, with the massless displacements condensed out. Hinges go by member."""
     whole, free = skeleton.assemble(basic), ~has_mass
     spread = condense(whole, has_mass)
-    coupling = np.einsum("mbd,mbe->dme", skeleton.deformations, basic[..., 1:]).reshape(
-        skeleton.size, -1
-    )
+    by_member = np.einsum("mbd,mbe->dme", skeleton.deformations, basic[..., 1:])
+    coupling = by_member.reshape(skeleton.size, -1)
     released = coupling[free].T @ np.linalg.solve(whole[free][:, free], coupling[free])
     hinge = block_diag(*basic[:, 1:, 1:]) - released
     return Stiffnesses(spread.T @ whole @ spread, spread.T @ coupling, hinge)

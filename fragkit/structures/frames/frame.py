@@ -23,7 +23,7 @@ _LONGEST_MEMBER = 100  # m. Anything longer was given in another unit.
 
 
 class Frame(Summarized, OneRunAtATime):
-    """A subclass gives its members' elastic stiffness, its masses and its time history."""
+    """A planar frame. A subclass gives its members' stiffness, its masses and its time history."""
 
     story_heights: Sequence[float]
     bay_widths: Sequence[float]
@@ -59,7 +59,7 @@ class Frame(Summarized, OneRunAtATime):
         return float(self._mass.sum())
 
     def _by_story(self, name: str, kind: type = object) -> tuple[Any, ...]:
-        """Store a field that has one value for all stories, or one each, as one each."""
+        """Check a field that has one value, or one for each story, and store one for each."""
         value, stories = getattr(self, name), len(self.story_heights)
         each = tuple(value) if np.ndim(value) else (value,) * stories
         if len(each) != stories:
@@ -102,7 +102,7 @@ class Frame(Summarized, OneRunAtATime):
         return subdivided(record, self.period / self.steps_per_period)
 
     def _response(self, step: float, ground: Floats, floors: Floats, taken: int) -> FrameResponse:
-        """From the floors' relative displacement, velocity and acceleration, [3, floor, step]."""
+        """The response, from the floors' relative u, v and a as [3, floor, step]."""
         u, v, a = floors[..., :taken]
         converged, ground = taken == len(ground), ground[:taken]
         time, drift = np.arange(taken) * step, self.skeleton.drifts(u)
@@ -116,6 +116,7 @@ class Frame(Summarized, OneRunAtATime):
             )
 
     def demand_names(self) -> list[str]:
+        """The names of the frame's demands: the drifts, the roof's sway and the acceleration."""
         stories = [f"drift_{n + 1}" for n in range(len(self.story_heights))]
         return ["drift", *stories, "roof_displacement", "floor_acceleration"]
 

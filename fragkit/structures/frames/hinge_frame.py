@@ -33,7 +33,8 @@ class ConcreteSection:
     yield_moment
         The strength of its hinges, N m, the same both ways.
     bar_area, bar_yield_stress
-        Of all its longitudinal bars, m² and Pa. They serve only to turn energy into CPS.
+        The area of all its longitudinal bars, m², and their yield stress, Pa. They serve only to
+        turn energy into CPS.
     """
 
     depth: float
@@ -73,7 +74,7 @@ class HingeFrame(Frame):
     columns, beams
         One `ConcreteSection`, or one for each story.
     modulus
-        Of the concrete, Pa.
+        The concrete's modulus, Pa.
     floor_masses
         In kg: one value, or one for each floor. It is lumped at the joints, and moves sideways.
     damping
@@ -113,7 +114,7 @@ class HingeFrame(Frame):
         checks.share("hardening", self.hardening, low=1e-6)
 
     def respond(self, record: Record) -> HingeResponse:
-        """The history of the response to `record`, with that of every hinge and of the energies."""
+        """The `HingeResponse` to `record`: the floors', hinges' and energies' histories, in SI."""
         step, response, states = self._run(record)
         self._warn_if_lost(response)
         hinges = (*states[1:], states.dissipated / self._capacity)
@@ -132,6 +133,7 @@ class HingeFrame(Frame):
         return self._as_paths(step, response, (states.dissipated / self._capacity).max(axis=1))
 
     def demand_names(self) -> list[str]:
+        """The names of any frame's demands, and ``"cps"``."""
         return [*super().demand_names(), "cps"]
 
     def _run(self, record: Record) -> tuple[float, FrameResponse, States]:

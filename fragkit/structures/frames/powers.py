@@ -21,7 +21,10 @@ ONE = float32(1)
 
 @inlined
 def log2(x: Any) -> Any:
-    """For x > 0. With m from √½ to √2, ln m = 2 (s + s³/3 + ...), where s = (m - 1)/(m + 1)."""
+    """The base-2 logarithm of x > 0.
+
+    With m from √½ to √2, ln m = 2 (s + s³/3 + ...), where s = (m - 1)/(m + 1).
+    """
     bits = float32(x).view(int32)
     exponent = int32(int32(bits - _ROOT_HALF) >> _MANTISSA_BITS)
     m = int32(bits - (exponent << _MANTISSA_BITS)).view(float32)
@@ -32,7 +35,7 @@ def log2(x: Any) -> Any:
 
 @inlined
 def exp2(x: Any) -> Any:
-    """For x <= 0. Anything below 2^-60 is taken as that, which avoids slow subnormal numbers."""
+    """2^x for x <= 0. It stops at 2^-60, which avoids slow subnormal numbers."""
     x = max(x, float32(-60))
     whole = np.rint(x)
     f = x - whole

@@ -15,7 +15,7 @@ class Modes(Summarized):
     Attributes
     ----------
     periods
-        In s.
+        Each mode's period, s.
     shapes
         The displacement[floor, mode], scaled to 1 at the roof.
     mass_shares
@@ -136,7 +136,7 @@ class Energies(Summarized):
     input
         The work of the base shear on the ground's displacement.
     kinetic
-        Of the masses' absolute velocities.
+        The energy of the masses' absolute velocities.
     damping, plastic
         What viscous damping and the hinges have dissipated so far.
     strain

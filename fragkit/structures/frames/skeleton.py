@@ -15,7 +15,10 @@ from fragkit._checks import Floats, Integers
 
 @dataclass(frozen=True)
 class Skeleton:
-    """Members go story by story: its columns from the left, and then the beams above them."""
+    """A frame's joints and members.
+
+    Members go story by story: its columns from the left, and then the beams above them.
+    """
 
     story_heights: tuple[float, ...]
     bay_widths: tuple[float, ...]
@@ -41,6 +44,7 @@ class Skeleton:
 
     @property
     def story(self) -> Integers:
+        """Each member's story, counted from 0."""
         return self.joints[:, 1, 0] - 1
 
     @property
@@ -55,6 +59,7 @@ class Skeleton:
 
     @property
     def length(self) -> Floats:
+        """Each member's length, m."""
         return np.hypot(*(self.ends[:, 1] - self.ends[:, 0]).T)
 
     @cached_property
@@ -99,12 +104,12 @@ class Skeleton:
         return np.kron(np.outer(per_length, tributary).ravel(), np.eye(3)[direction])
 
     def floor_means(self, displacements: Floats) -> Floats:
-        """From rows by degree of freedom to the mean sideways displacement of each floor."""
+        """Each floor's mean sideways displacement, from rows that go by degree of freedom."""
         sideways = displacements[: self.size : 3]
         return sideways.reshape(-1, self.lines, *sideways.shape[1:]).mean(axis=1)
 
     def drifts(self, floors: Floats) -> Floats:
-        """From the floors' displacement[floor, step] to drift ratios."""
+        """The drift ratios[story, step], from the floors' displacements[floor, step] in m."""
         return np.diff(floors, axis=0, prepend=0) / np.c_[list(self.story_heights)]
 
 

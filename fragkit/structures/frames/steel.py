@@ -42,6 +42,8 @@ NEW = Memory(*map(float32, (0, 0, 0, 0, 1, -1)))
 
 
 class Law(NamedTuple):
+    """The constants of `Steel`: b, R0, cR1 and cR2."""
+
     b: float32
     r0: float32
     cr1: float32
@@ -96,6 +98,15 @@ class Steel:
         b, the slope after yield over E.
     r0, cr1, cr2
         R0, cR1 and cR2. The defaults are the usual ones, and are assumed.
+
+    Examples
+    --------
+    One strain on the elastic line, and one on the hardening line:
+
+    >>> import fragkit as fk
+    >>> steel = fk.Steel(modulus=205e9, yield_stress=235e6, hardening=0.01)
+    >>> (steel.stress([0.0004, 0.01]) / 1e6).round().tolist()  # MPa
+    [82.0, 253.0]
     """
 
     modulus: float

@@ -32,7 +32,7 @@ from fragkit.structures.frames.steel import Steel
 from fragkit.structures.response import Path
 from fragkit.units import G
 
-# Of the sections' unbalance over their capacity. What is left is carried into the next step.
+# The allowed unbalance of the sections, over their capacity. It is carried into the next step.
 TOLERANCE = 1e-4
 _GRAVITY_STEPS = 10
 
@@ -44,7 +44,7 @@ class ISection:
     Parameters
     ----------
     depth, width
-        Overall, and of the flanges.
+        The section's overall depth, and the flanges' width.
     web, flange
         The plates' thicknesses.
     """
@@ -100,8 +100,8 @@ class SteelFrame(Frame):
     columns, beams
         One `ISection`, or one for each story.
     beam_load
-        On every beam, N/m: one value, or one for each floor. It is also the frame's mass, which
-        is lumped at the joints and moves sideways only.
+        The load on every beam, N/m: one value, or one for each floor. It is also the frame's mass,
+        which is lumped at the joints and moves sideways only.
     damping
         Rayleigh damping ratio in modes 1 and 2, on the initial stiffness.
     flange_fibers, web_fibers
@@ -134,7 +134,7 @@ class SteelFrame(Frame):
         checks.whole("web_fibers", self.web_fibers, 1)
 
     def respond(self, record: Record) -> SteelResponse:
-        """The history of the response to `record`, with that of every section."""
+        """The `SteelResponse` to `record`: the floors' and the sections' histories, in SI."""
         step, ground = self._ground(record)
         floors, sections, taken = self._shake(step, ground, detailed=True)
         response = self._response(step, ground, floors, taken)
@@ -148,6 +148,11 @@ class SteelFrame(Frame):
 
         `pattern` gives the floors' forces in proportion, from the bottom. By default each is the
         floor's mass times its displacement in the first mode.
+
+        Returns
+        -------
+        Pushover
+            At each step, the base shear in N, the displacements in m, and the drifts as ratios.
         """
         if not 0 < abs(checks.number("roof_drift", roof_drift)) <= 0.3:
             raise InputError(f"roof_drift is a ratio up to 0.3 (0.03 for 3%), not {roof_drift:g}")
@@ -245,7 +250,7 @@ class SteelFrame(Frame):
 
     @property
     def _width(self) -> int:
-        """Of the stiffness matrix's band: a column joins two joints that are a floor apart."""
+        """The width of the stiffness matrix's band: a column joins joints one floor apart."""
         return 3 * self.skeleton.lines + 3
 
     def _padded(self, vector: Floats) -> Floats:

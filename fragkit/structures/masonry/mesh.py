@@ -60,12 +60,12 @@ class WallDescription:
 
 
 class Model(NamedTuple):
-    """The matrices hold the free unknowns only. Points are the elements' Gauss points."""
+    """A meshed wall. Its matrices hold the free unknowns only, and its points are Gauss points."""
 
     stiffness: Any
     mass: Any
-    sideways: Floats  # The load from a unit acceleration, by unknown. So is the next.
-    upward: Floats
+    sideways: Floats  # The load on each unknown from a unit acceleration sideways.
+    upward: Floats  # The load from a unit acceleration upward.
     whole_mass: float
     strains: Any  # From the unknowns to (xx, yy, xy) at each point.
     volume: Floats  # [element, point]
@@ -75,6 +75,7 @@ class Model(NamedTuple):
 
 
 def build(wall: WallDescription) -> Model:
+    """The finite-element model of `wall`, in SI."""
     # Slow to load, so only when they are needed.
     from scipy import sparse
     from skfem import Basis, BilinearForm, ElementQuadS2, MeshQuad
@@ -119,7 +120,7 @@ def build(wall: WallDescription) -> Model:
 
 
 def elasticity(modulus: float, poisson: float) -> Floats:
-    """From the strains (xx, yy, engineering xy) to the stresses, in plane stress."""
+    """The 3 by 3 matrix from strains (xx, yy, engineering xy) to stresses, in plane stress."""
     shape = np.array([[1, poisson, 0], [poisson, 1, 0], [0, 0, (1 - poisson) / 2]])
     return modulus / (1 - poisson**2) * shape
 

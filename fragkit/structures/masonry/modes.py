@@ -61,7 +61,7 @@ class WallMode(Summarized):
     Attributes
     ----------
     frequency
-        In Hz.
+        The mode's frequency, Hz.
     participation, mass_share
         The factor above, Gamma, and the mode's effective mass over the wall's.
     shape, nodes
@@ -137,7 +137,7 @@ _LEAST_MASS = 0.01
 
 
 def find_modes(wall: WallDescription, searched: int = _SEARCHED) -> list[WallMode]:
-    """Of the wall's lowest `searched` modes, those that move enough mass sideways."""
+    """The modes that move enough mass sideways, among the wall's lowest `searched`."""
     from scipy.sparse.linalg import LinearOperator, eigsh, splu  # Slow to load.
 
     model, cracking = build(wall), wall.tensile_strength / wall.modulus

@@ -58,11 +58,11 @@ class MasonryWall(WallDescription, Summarized, Structure):
     Parameters
     ----------
     stories, bays
-        How many there are.
+        The counts of stories and of bays.
     story_height, bay_width, opening_height, opening_width, thickness
         In m. An opening with a side of 0 leaves the wall solid.
     modulus, tensile_strength
-        Of the masonry, Pa.
+        The masonry's modulus and its strength in tension, Pa.
     floor_mass
         What each floor, the roof too, adds to a meter of the wall's length, kg/m.
     density, poisson, damping
@@ -73,7 +73,7 @@ class MasonryWall(WallDescription, Summarized, Structure):
 
     @cached_property
     def modes(self) -> list[WallMode]:
-        """Of the first eight modes, those that move 1% of the mass or more sideways."""
+        """The wall's modes that move 1% of its mass or more sideways, among its first eight."""
         return find_modes(self)
 
     @cached_property
@@ -87,7 +87,7 @@ class MasonryWall(WallDescription, Summarized, Structure):
         return 1 / self._first.frequency
 
     def respond(self, record: Record) -> MasonryResponse:
-        """The history of each mode's oscillator under `record`, and their sum."""
+        """The `MasonryResponse` to `record`: each mode's coordinate in m, and their sum."""
         require_record(record)
         runs = [mode.oscillator.respond(record.scaled(mode.participation)) for mode in self.modes]
         time, nodes = runs[0].time, self.modes[0].nodes

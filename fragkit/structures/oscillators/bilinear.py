@@ -53,6 +53,17 @@ class Bilinear(Oscillator):
     hardening
         alpha, the stiffness after yield over that before; 0 is elastoplastic. A negative value
         softens, as gravity load does, and the oscillator collapses when it has no strength left.
+
+    Examples
+    --------
+    With no damping, a sudden load of 3/4 of the strength gives a ductility of 2.
+
+    >>> import fragkit as fk
+    >>> pier = fk.Bilinear(period=0.6, damping=0.0, yield_displacement=0.02)
+    >>> strength = pier.omega**2 * 0.02  # m/s²
+    >>> step = fk.Record([0.75 * strength] * 201, dt=0.01)
+    >>> round(pier.respond(step).peak_displacement, 3)
+    0.04
     """
 
     period: float

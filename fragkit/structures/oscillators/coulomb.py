@@ -65,6 +65,15 @@ class Coulomb(Oscillator):
         Natural period, s.
     friction
         Coefficient of friction mu_f.
+
+    Examples
+    --------
+    Under a sudden load a_g, the peak is 2 (a_g - mu_f g) / omega², or 0 if the mass sticks.
+
+    >>> import fragkit as fk
+    >>> step = fk.Record([1.0] * 201, dt=0.01)  # A sudden, steady 1 m/s².
+    >>> [round(fk.Coulomb(1.0, mu).respond(step).peak_displacement, 3) for mu in (0.05, 0.2)]
+    [0.026, 0.0]
     """
 
     period: float

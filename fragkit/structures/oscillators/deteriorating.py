@@ -73,6 +73,15 @@ class Deteriorating(Oscillator):
         The displacement at collapse, over u_y. By default, where the falling line reaches zero.
     energy_capacity
         E_t, over F_y u_y. If it is infinite, cycles do no harm.
+
+    Examples
+    --------
+    A slow push to yield, to the cap, and down the falling line:
+
+    >>> import fragkit as fk
+    >>> column = fk.Deteriorating(0.6, 0.05, 0.02, hardening=0.1, cap_ductility=3, softening=0.2)
+    >>> (column.force([0.02, 0.06, 0.10]) / column.yield_force).round(2).tolist()
+    [1.0, 1.2, 0.8]
     """
 
     period: float
@@ -119,6 +128,7 @@ class Deteriorating(Oscillator):
         return self.yield_force * _follow(self._one_spring(), path / self.yield_displacement)
 
     def collapse_displacement(self) -> Floats | float:
+        """The ultimate displacement, m, at which a run counts as collapsed."""
         return self._spring().ultimate * self.yield_displacement
 
     def _spring(self) -> Spring:
@@ -134,7 +144,7 @@ class Deteriorating(Oscillator):
         )
 
     def _one_spring(self) -> Spring:
-        """In plain floats, so that a kernel that takes it is compiled only once."""
+        """The spring in plain floats, so that a kernel that takes it is compiled only once."""
         return Spring(*map(float, self._spring()))
 
     def _demand_lengths(self) -> dict[str, float]:

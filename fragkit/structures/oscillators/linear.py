@@ -27,6 +27,15 @@ class Linear(Oscillator):
         Natural period, s.
     damping
         Damping ratio zeta: 0.05 for 5%.
+
+    Examples
+    --------
+    The static sway is 1 / omega² = 0.0253 m, and a sudden load overshoots that by 85%.
+
+    >>> import fragkit as fk
+    >>> step = fk.Record([1.0] * 201, dt=0.01)  # A sudden, steady 1 m/s².
+    >>> round(fk.Linear(period=1.0, damping=0.05).respond(step).peak_displacement, 3)
+    0.047
     """
 
     period: float

@@ -91,6 +91,22 @@ def newmark(
 
     With gamma = 1/2, a beta of 1/4 is average acceleration, 1/6 is linear acceleration, and 0 is
     central difference. `dt` is in s and defaults to the record's, which is interpolated linearly.
+
+    Returns
+    -------
+    Response
+        At each step, the displacement in m, the velocity in m/s, and the accelerations and the
+        force per unit mass in m/s².
+
+    Examples
+    --------
+    With omega = 10 rad/s, one step has u* = -0.0004, v* = -0.02 and a1 = -0.94 / 1.06.
+
+    >>> import fragkit as fk
+    >>> from math import pi
+    >>> run = fk.newmark(fk.Linear(2 * pi / 10, 0.05), fk.Record([1.0, 1.0], dt=0.04))
+    >>> round(float(run.acceleration[1]), 3), round(float(run.displacement[1]), 6)
+    (-0.887, -0.000755)
     """
     require_record(record)
     if not isinstance(oscillator, Linear | Bilinear | Deteriorating):

@@ -46,7 +46,7 @@ class Oscillator(Structure):
         return 2 * np.pi / self.period
 
     def respond(self, record: Record) -> Response:
-        """The history of the response to `record`, over the record's duration.
+        """The `Response` to `record`, in m and s, over the record's duration.
 
         The record's step is subdivided until the peak displacement is within 1% of converged.
         """
@@ -103,6 +103,7 @@ class Oscillator(Structure):
         }
 
     def _demand_lengths(self) -> dict[str, float]:
+        """For each demand, the displacement, m, at which it is 1."""
         return {"displacement": 1.0}
 
     def _batch(self, records: Packed, scales: Floats, traces: dict[int, Path] | None) -> Floats:
@@ -142,7 +143,7 @@ class Oscillator(Structure):
         return varied
 
     def for_records(self, rows: Integers | slice) -> Self:
-        """Some of the oscillators that a varied one stands for."""
+        """The oscillators at these `rows`, of those that a `varied` one stands for."""
         return self.varied({name: v[rows] for name, v in vars(self).items() if np.ndim(v)})
 
     def _response(self, time: Floats, ground: Floats, states: Floats) -> Response:

@@ -2,7 +2,7 @@
 
 Displacements are in yield displacements and forces in yield forces, so the first stiffness is 1.
 An excursion lasts from one zero of the force to the next. Each is mirrored so that its force is
-positive. The rules choose between values, and never between jobs, so that they can be vectorized.
+positive. Each rule works out both outcomes and picks one, so that it can be vectorized.
 """
 
 from typing import NamedTuple
@@ -22,8 +22,8 @@ class Spring(NamedTuple):
 class Side(NamedTuple):
     """What is left of the spring in one direction."""
 
-    strength: float  # As a share of what it was. So is the next.
-    intercept: float
+    strength: float  # As a share of the first yield force.
+    intercept: float  # As a share of the falling line's first intercept.
     peak: float  # The displacement that reloading aims at.
     corner: float  # The last point from which it unloaded, which reloading passes through.
     corner_force: float
@@ -34,7 +34,7 @@ class Memory(NamedTuple):
     displacement: float
     way: float  # 1 or -1: the sign of the force in this excursion.
     loading: float  # 0 while it is on an unloading line, and else 1.
-    slope: float  # Of the line that leads up to the corner.
+    slope: float  # The slope of the line that leads up to the corner.
     unloading: float  # The unloading stiffness.
     work: float  # All that has been done on the spring.
     spent: float  # What the finished excursions have dissipated.

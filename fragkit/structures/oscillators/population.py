@@ -21,9 +21,9 @@ class Population(Summarized):
     Parameters
     ----------
     oscillator
-        Gives the law, and the parameters that are not random.
+        The oscillator that gives the spring's law, and the parameters that are not random.
     **laws
-        A frozen scipy.stats law in SI for each one that is, as in
+        A frozen scipy.stats law in SI for each random parameter, as in
         ``period=scipy.stats.lognorm(0.1, scale=0.6)``.
     """
 
@@ -44,7 +44,7 @@ class Population(Summarized):
             replace(cast(Any, oscillator), **medians)
 
     def sample(self, count: int, *, seed: int) -> list[Oscillator]:
-        """`count` oscillators drawn at random."""
+        """A list of `count` oscillators, drawn at random."""
         count, seed = checks.whole("count", count, 1), checks.whole("seed", seed, 0)
         members = self.members_at(np.random.default_rng(seed).random((count, len(self.laws))))
         return [self._member(members, row) for row in range(count)]

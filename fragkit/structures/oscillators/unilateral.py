@@ -58,11 +58,11 @@ class Unilateral(Oscillator):
     Parameters
     ----------
     period, damping
-        Before any damage: in s, and as a ratio.
+        The period in s and the damping ratio, before any damage.
     onset
         The displacement at which damage starts, m.
     linear, square
-        How fast it grows. Both are 0 or more.
+        How fast damage grows. Both are 0 or more.
     residual
         The share of the stiffness that is never lost.
     """
@@ -82,7 +82,10 @@ class Unilateral(Oscillator):
         checks.share("residual", self.residual)
 
     def damage(self, reach: ArrayLike) -> Any:
-        """d, once the displacement has reached `reach`, m. The frequency is sqrt(1 - d) of new."""
+        """The damage d, from 0 to 1, at a largest displacement so far of `reach`, m.
+
+        The frequency is then sqrt(1 - d) times the undamaged one.
+        """
         y = np.maximum(np.abs(checks.floats("reach", reach)) / self.onset - 1, 0)
         return (1 - self.residual) * (1 - 1 / (1 + y * (self.linear + y * self.square)))
 

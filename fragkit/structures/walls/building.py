@@ -41,7 +41,7 @@ class WallBuilding(Summarized, OneRunAtATime):
     walls, foundation
         A list of `Wall`, and a `Foundation`.
     floor_stiffness
-        Of the elastic spring between two sticks at a floor, N/m.
+        The stiffness of the elastic spring between two sticks at a floor, N/m.
     concrete_strength, ductility
         The medians of Fc in Pa, and of the ultimate shear strain over the cracking strain: one
         value, or one for each wall.
@@ -106,16 +106,16 @@ class WallBuilding(Summarized, OneRunAtATime):
 
     @property
     def periods(self) -> Floats:
-        """Of all the elastic modes, s, the slowest first."""
+        """The periods of all the elastic modes, s, the longest first."""
         return self._model.periods
 
     def sample(self, count: int, *, seed: int) -> list[WallBuilding]:
-        """Buildings whose walls each have a concrete strength and a ductility drawn at random."""
+        """A list of `count` buildings, with each wall's strength and ductility drawn at random."""
         drawn = zip(*draw_properties(self, count, seed), strict=True)
         return [with_properties(self, strength, ductility) for strength, ductility in drawn]
 
     def respond(self, record: Record) -> WallResponse:
-        """The history of the response to `record`."""
+        """The `WallResponse` to `record`: each wall's strains, forces and damage in time, in SI."""
         model = self._model
         *_, step, history = model.run(record, detailed=True)
         walls, (strain, force) = len(self.walls), model.cracking
@@ -129,7 +129,7 @@ class WallBuilding(Summarized, OneRunAtATime):
         return WallResponse(time, u[2::2], shear_strain, shear, curvature, moment, damage, stories)
 
     def demand_names(self) -> list[str]:
-        """The worst story's damage, each story's, and the roof's displacement."""
+        """The demands' names: the worst story's damage, each story's, and the roof's sway."""
         stories = [f"damage_{n + 1}" for n in range(len(self.story_heights))]
         return ["damage", *stories, "roof_displacement"]
 

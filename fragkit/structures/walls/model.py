@@ -85,8 +85,8 @@ def sticks(
 class Run(NamedTuple):
     """What one motion did to a `WallModel`."""
 
-    peak_strain: Floats  # Of each spring, over its cracking strain.
-    failure_times: Floats  # Of each wall, s; infinite if it stood.
+    peak_strain: Floats  # Each spring's, over its cracking strain.
+    failure_times: Floats  # When each wall failed, s; infinite if it stood.
     lost: bool  # Whether all the walls of some story failed.
     step: float  # In s.
     history: Floats  # [step, the displacements, strains and forces], or no rows.
@@ -107,7 +107,7 @@ class WallModel:
 
     @cached_property
     def story(self) -> Integers:
-        """Of each wall, counted from 0."""
+        """Each wall's story, counted from 0."""
         return np.array([wall.story - 1 for wall in self.walls])
 
     @cached_property
@@ -127,7 +127,7 @@ class WallModel:
 
     @cached_property
     def periods(self) -> Floats:
-        """Of all the elastic modes, s, the slowest first."""
+        """The periods of all the elastic modes, s, the longest first."""
         scale = self.sticks.mass**-0.5
         stiffness = (self._stiffness + self.sticks.soil) * np.outer(scale, scale)
         return 2 * np.pi / np.sqrt(np.linalg.eigvalsh(stiffness))
@@ -173,7 +173,7 @@ class WallModel:
 
     @cached_property
     def _stiffness(self) -> Floats:
-        """Of the walls and the floors, without the soil."""
+        """The stiffness matrix of the walls and the floors, without the soil."""
         return self.sticks.assemble(self.cracking.rigidity) + self.sticks.ties
 
     @cached_property

@@ -62,9 +62,9 @@ class Foundation:
     mass, rotary_inertia
         In kg and kg m².
     sway_stiffness, sway_damping
-        Of a spring and a dashpot, N/m and N s/m.
+        The constants of the sideways spring and dashpot, N/m and N s/m.
     rocking_stiffness, rocking_damping
-        Likewise, N m/rad and N m s/rad.
+        The constants of the rocking spring and dashpot, N m/rad and N m s/rad.
     """
 
     mass: float
@@ -101,7 +101,7 @@ class WallResponse(Summarized):
     time
         Time, s.
     displacement
-        [wall, step]: of the floor on top of it, relative to the ground, m.
+        [wall, step]: the displacement of the floor on top of it, relative to the ground, m.
     shear_strain, shear
         [wall, step], as a ratio and in N.
     curvature, moment
@@ -109,7 +109,7 @@ class WallResponse(Summarized):
     damage
         [wall, step]: the largest share of its ultimate strain or curvature that it has reached.
     story_damage
-        [story, step]: that of the story's least damaged wall. At 1 the story has failed.
+        [story, step]: the damage of the story's least damaged wall. At 1 the story has failed.
     """
 
     time: Floats

@@ -23,13 +23,13 @@ class Backbones(NamedTuple):
     ultimate_force: Floats
 
     def force(self, strain: Floats) -> Floats:
-        """On first loading to `strain`."""
+        """Each spring's force on first loading to `strain`."""
         middle, last = self.slopes()
         cracked = np.minimum(strain, 1 + middle * (strain - 1))
         return np.minimum(cracked, self.second_force + last * (strain - self.second_strain))
 
     def slopes(self) -> tuple[Floats, Floats]:
-        """Of the middle line and of the last. The first has a slope of 1."""
+        """The slopes of the middle line and of the last. The first line has a slope of 1."""
         rise, run = (
             self.ultimate_force - self.second_force,
             self.ultimate_strain - self.second_strain,
@@ -37,7 +37,7 @@ class Backbones(NamedTuple):
         return (self.second_force - 1) / (self.second_strain - 1), rise / run
 
     def equal_energy_force(self, strain: Floats) -> Floats:
-        """The force of an elastic spring that holds as much as the area up to `strain`.
+        """E(mu): the force of an elastic spring that holds the area up to the `strain` mu.
 
         For an elastoplastic spring this would be sqrt(2 mu - 1).
         """
@@ -68,7 +68,7 @@ def cracking(walls: Sequence[Wall], strength: Floats) -> Cracking:
     """The cracking points, from the concrete's `strength`[..., wall] in Pa."""
     area, length = np.array([(wall.area, wall.length) for wall in walls]).T
     modulus, stress = 33.5e9 * (strength / 60e6) ** (1 / 3), 0.4e6 * np.sqrt(strength / 1e6)
-    inertia = area * length**2 / 3  # Of a square box: a quarter from the webs.
+    inertia = area * length**2 / 3  # A square box's, of which the webs give a quarter.
     strains = stress / (modulus / 2.4), stress / modulus / (length / 2)
     forces = stress * area, stress * inertia / (length / 2)
     return Cracking(np.concatenate(strains, axis=-1), np.concatenate(forces, axis=-1))
@@ -104,7 +104,10 @@ STOP, KEEP_LAST, KEEP_ALL = range(3)
 def _next_force(
     strain: float, old: float, force: float, memory: Floats, laws: Floats, s: int
 ) -> float:
-    """Of spring s. Its law holds the backbone's middle slope, second point and last slope."""
+    """The force of spring s after a move from the strain `old` to `strain`.
+
+    Its row of `laws` holds the backbone's middle slope, second point and last slope.
+    """
     way = 1.0 if strain >= old else -1.0
     ahead, behind = 2 * s + (way < 0), 2 * s + (way > 0)
     strain, old, force = way * strain, way * old, way * force  # As if it moved forward.
