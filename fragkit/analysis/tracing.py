@@ -12,11 +12,11 @@ import numpy as np
 import pandas as pd
 
 from fragkit import _checks as checks
+from fragkit.analysis.analyze import Study
 from fragkit.analysis.columns import Part, all_converged, as_table, warn_of_lost_runs
 from fragkit.analysis.demands import Demands
 from fragkit.analysis.runs import Chunk, Model
-from fragkit.analysis.search import REACH, RISE, Search
-from fragkit.analysis.study import Study
+from fragkit.analysis.search import REACH, RISE, Outcomes, first_failure, next_batch, next_rungs
 from fragkit.errors import InputError, warn
 from fragkit.motions.intensity import parse_intensity
 from fragkit.motions.records import Record, Suite, as_suite
@@ -32,7 +32,7 @@ class Traces(Demands):
     """The result of `trace_ida`: each record's runs, rising to its first failure."""
 
     def stripes(self, demand: str, threshold: float) -> tuple[pd.Series, pd.Series, pd.Series]:
-        """As for any `Demands`, but read off the records' curves at 20 levels that all share.
+        """The levels, failures and trials, read off the records' curves at 20 shared levels.
 
         The runs themselves cannot be counted, since their levels were chosen by their outcomes.
         """
@@ -69,6 +69,23 @@ def trace_ida(
     until, demand
         For a structure that cannot collapse: stop where `demand` reaches `until`, which is in its
         unit. The demand is by default the structure's first.
+
+    Returns
+    -------
+    Demands
+        Each record's runs, from its lowest intensity up to its first failure, with the intensity in
+        SI.
+
+    Examples
+    --------
+    This oscillator sways 0.047 m for each m/s² of a sudden load, so 0.1 m takes 2.13 m/s².
+
+    >>> import fragkit as fk
+    >>> step = fk.Record([1.0] * 201, dt=0.01)
+    >>> runs = fk.trace_ida(fk.Linear(1.0, 0.05), [step], "PGA", until=0.1, progress=False)
+    >>> capacities, censored = runs.capacities("displacement", 0.1)
+    >>> capacities.round(2).tolist()
+    [2.13]
     """
     # Simulated records are made once here, and not again for each run.
     suite, measure = Suite(as_suite(suite)), parse_intensity(im)
@@ -81,27 +98,28 @@ def trace_ida(
     if checkpoint is not None:
         study.resume(checkpoint, {"traced from": ladder.start}, _RUNGS)
 
-    side_by_side = study.runs_per_chunk >= _RUNS_PER_CHUNK
-    searches = [Search(top, cheap=side_by_side) for top in ladder.tops]
+    search = next_batch if study.runs_per_chunk >= _RUNS_PER_CHUNK else next_rungs
+    outcomes: list[Outcomes] = [{} for _ in ladder.tops]
     done: list[tuple[int, int]] = []
     parts: list[Part] = []
-    while wanted := [(n, rung) for n, each in enumerate(searches) for rung in each.next_rungs()]:
+    while wanted := [(n, k) for n, top in enumerate(ladder.tops) for k in search(outcomes[n], top)]:
         fresh = study.run(ladder.chunks(wanted))
         failed = np.concatenate([_failed(part, demand, limit) for part in fresh])
         for (record, rung), outcome in zip(wanted, failed.tolist(), strict=True):
-            searches[record].failed[rung] = outcome
+            outcomes[record][rung] = outcome
         done, parts = done + wanted, parts + fresh
 
-    _check_ends(searches, suite, until)
+    ends = [first_failure(each) for each in outcomes]
+    _check_ends(ends, suite, until)
     table = as_table(np.array([record for record, _ in done]), parts)
-    table = table[[rung <= searches[record].first_failure for record, rung in done]]
+    table = table[[rung <= ends[record] for record, rung in done]]
     if until is not None:
         warn_of_lost_runs(int(np.sum(~table["converged"])), len(table))
     return Traces(table.sort_values(["record", measure.label]), measure.label)
 
 
 class _Ladder:
-    """The level of rung k is start * RISE**k, and the start is the suite's own median intensity."""
+    """The levels of a search. Rung k is at start * RISE**k, from the suite's median intensity."""
 
     def __init__(self, study: Study) -> None:
         records, self._power = study.suite.packed(), study.measure.power
@@ -131,17 +149,17 @@ def _failed(part: Part, demand: str | None, limit: float) -> np.ndarray:
     return ~all_converged(demands) | (demands[name] >= limit)
 
 
-def _check_ends(searches: list[Search], suite: Suite, until: float | None) -> None:
-    ends = {n: search.first_failure for n, search in enumerate(searches)}
-    if fallen := [suite[n].name for n, end in ends.items() if end == -REACH]:
+def _check_ends(ends: list[float], suite: Suite, until: float | None) -> None:
+    """Refuse, or warn of, searches that left the ladder. `ends` has each one's first failure."""
+    if fallen := [suite[n].name for n, end in enumerate(ends) if end == -REACH]:
         raise InputError(
             f"the structure fails under {checks.some(fallen)} however weak the shaking; "
             "check that it stands at rest, and any until="
         )
-    standing = [suite[n].name for n, end in ends.items() if end == np.inf]
+    standing = [suite[n].name for n, end in enumerate(ends) if end == np.inf]
     fails = "collapse" if until is None else f"reach {until:g}"
     fact = f"the structure does not {fails} by a PGA of {_HIGHEST_PGA / G:g} g"
-    if len(standing) == len(searches):
+    if len(standing) == len(ends):
         advice = "give until=, a demand to stop at" if until is None else "check the unit of until="
         raise InputError(f"{fact}; {advice}")
     if standing:

@@ -24,7 +24,7 @@ class Structure(ABC):
 
     @abstractmethod
     def demand_names(self) -> list[str]:
-        """The names of its demands. An analysis takes the first, unless it is told otherwise."""
+        """The names of the structure's demands. An analysis takes the first by default."""
 
     @abstractmethod
     def peak_demands(self, records: Packed, scales: Floats) -> dict[str, Floats]:
@@ -49,7 +49,7 @@ class Structure(ABC):
     def for_records(self, rows: Integers | slice) -> Self:
         """The structure that the records at these rows shake.
 
-        That is itself, unless it is a `varied` oscillator, whose parameters go by record.
+        That is this structure, unless it is a `varied` oscillator, whose parameters go by record.
         """
         return self
 

@@ -16,22 +16,21 @@ from numpy.typing import ArrayLike
 
 from fragkit import _checks as checks
 from fragkit._checks import Floats
+from fragkit.analysis.analyze import Study
 from fragkit.analysis.columns import as_table, warn_of_lost_runs
 from fragkit.analysis.runs import Chunk, Model
-from fragkit.analysis.study import Study
 from fragkit.errors import InputError, warn
 from fragkit.motions.correlation import spectral_band
 from fragkit.motions.intensity import parse_intensity
-from fragkit.motions.matching import USUAL_SCALE, Candidates, Selection
 from fragkit.motions.recorded import far_field, has_far_field, near_field
 from fragkit.motions.records import Record, Suite, as_suite
 from fragkit.motions.stochastic import boore
+from fragkit.motions.target import USUAL_SCALE, Candidates, Selection
 from fragkit.risk.hazard import Hazard
 from fragkit.sites.site import Site
 from fragkit.structures.oscillators.linear import Linear
 from fragkit.structures.structure import OneRunAtATime, Structure
-from fragkit.studies.consistency import question_ratios
-from fragkit.studies.stripes import Stripes
+from fragkit.studies.stripes import Stripes, question_consistency
 
 RETURN_PERIODS = (30, 75, 200, 475, 1000, 2475, 6000, 15_000, 40_000, 100_000)  # Years.
 _MATCHED = 0.1, 4.0  # s. Assumed: the periods that matter to most structures.
@@ -83,6 +82,12 @@ def multiple_stripes(
     target
         ``"uniform"`` matches the uniform hazard spectrum instead, with no scatter. No earthquake
         has that spectrum, so this is for comparison only.
+
+    Returns
+    -------
+    Stripes
+        `Demands` with a row for each run, the intensity in m/s², and each return period's
+        `selections`.
     """
     if not isinstance(site, Site):
         raise InputError(f"site must be an fk.Site, with sources, not a {type(site).__name__}")
@@ -121,15 +126,15 @@ def multiple_stripes(
     if checkpoint is not None:
         study.resume(checkpoint, {"stripes": [f"{level:.8g}" for level in levels]}, len(levels))
     table = _run(study, levels, list(selections.values()))
-    # An oscillator's collapse is a result. A function or a frame may merely have lost its way.
+    # An oscillator's collapse is a result. A function or a frame may have failed to converge.
     if isinstance(structure, OneRunAtATime) or not study.built_in:
         warn_of_lost_runs(int(np.sum(~table["converged"])), len(table))
     stripes = Stripes(table, measure.label, selections, site)
     # A user's model is asked for no period outside those that are matched.
     low, high = (at.min(), at.max()) if callable(site.model) else site.period_range
-    felt = [period for period in _felt_periods(structure, band) if low <= period <= high]
-    if felt and target == "conditional":
-        question_ratios([stripes.consistency(period) for period in felt])
+    checked = [period for period in _response_periods(structure, band) if low <= period <= high]
+    if checked and target == "conditional":
+        question_consistency([stripes.consistency(period) for period in checked])
     return stripes
 
 
@@ -143,9 +148,16 @@ def spaced_evenly(
 
 @cache
 def example_pool() -> tuple[Suite, str]:
-    """100 records to choose from, and a sentence that says whether they are recorded or simulated.
+    """100 records to choose from: recorded with the `records` extra, and simulated without it.
 
     Assumed for the simulated ones: magnitudes from 6 to 7.8, and distances from 2 to 40 km.
+
+    Returns
+    -------
+    suite : Suite
+        The records, in m/s².
+    sentence : str
+        A sentence that says whether they are recorded or simulated.
     """
     if has_far_field():
         return Suite([*far_field(), *near_field()]), (
@@ -171,7 +183,7 @@ def _periods(structure: Structure | Model, site: Site, band: Floats) -> Floats:
     return np.geomspace(ends.min(), ends.max(), 20)
 
 
-def _felt_periods(structure: Structure | Model, band: Floats) -> list[float]:
+def _response_periods(structure: Structure | Model, band: Floats) -> list[float]:
     """A structure's period and, if it can yield, twice that; none if the measure is there."""
     if not isinstance(structure, Structure):
         return []
@@ -183,10 +195,10 @@ def _felt_periods(structure: Structure | Model, band: Floats) -> list[float]:
 
 def _question_scaling(selections: dict[float, Selection]) -> None:
     largest = {years: each.factors.max() for years, each in selections.items()}
-    if strained := [years for years, factor in largest.items() if factor > USUAL_SCALE]:
+    if too_high := [years for years, factor in largest.items() if factor > USUAL_SCALE]:
         warn(
             "large-scale-factors",
-            f"from {strained[0]:,.0f} years on, too few records of the pool reach the level with a "
+            f"from {too_high[0]:,.0f} years on, too few records of the pool reach the level with a "
             f"factor of {USUAL_SCALE:g}, so the strongest are taken whatever their spectra, and "
             f"scaled by up to {max(largest.values()):.3g}. Check that the pool is in m/s², add "
             "stronger records to it, or allow more with max_scale=",
@@ -194,7 +206,7 @@ def _question_scaling(selections: dict[float, Selection]) -> None:
 
 
 def _run(study: Study, levels: Floats, selections: list[Selection]) -> pd.DataFrame:
-    """A run is named by its record and its stripe, so it is the same in any selection."""
+    """The table of all the runs. A row is numbered by its record and stripe, in any selection."""
     chunks, size = [], study.runs_per_chunk
     for stripe, (level, selection) in enumerate(zip(levels, selections, strict=True)):
         for first in range(0, len(selection.positions), size):

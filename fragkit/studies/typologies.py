@@ -19,12 +19,10 @@ from fragkit.fitting.surveys import Shaking, Town
 from fragkit.fragility.curves import Lognormal
 from fragkit.fragility.model import FragilityModel
 from fragkit.motions.records import (
-    SMALLER_ACCELERATIONS,
-    STRONGEST_PGA,
     Packed,
     Record,
     as_suite,
-    pack,
+    question_acceleration,
     require_record,
 )
 from fragkit.structures.masonry.wall import MasonryWall
@@ -41,7 +39,7 @@ class TypologyStudy(Summarized):
     Attributes
     ----------
     buildings, limits
-        As they were given.
+        The walls, and the drops in frequency as ratios, as they were given.
     capacities
         [limit, building, record]: the PGA at which the drop in frequency first reaches the limit.
     """
@@ -131,11 +129,11 @@ class TypologyStudy(Summarized):
         the towns that one record of this PGA, m/s², would leave.
         """
         pga = checks.positive("pga", pga)
-        checks.question("pga", pga, "m/s²", 0, STRONGEST_PGA, SMALLER_ACCELERATIONS)
+        question_acceleration("pga", pga)
         return self._town(True).compare(counts, pga, level).set_axis(self.states)
 
     def infer_pga(self, counts: ArrayLike, level: float = 0.9, *, shared: bool = True) -> Shaking:
-        """The PGA that a town felt, from how many of its buildings ended in each state.
+        """The PGA, m/s², that a town felt, from its count of buildings in each state.
 
         `counts` starts with the undamaged. The interval allows for all the buildings having felt
         one record, unless `shared` is false, which makes it far too narrow.
@@ -170,10 +168,16 @@ def study_typology(
 
     `levels` are PGA in m/s², by default 32 from 0.3 to 30, and must bracket every capacity.
     `executor` and `progress` are as in `analyze`.
+
+    Returns
+    -------
+    TypologyStudy
+        The `capacities` as PGA in m/s², each building's `curves`, the whole `typology`'s, and the
+        parts of its `dispersion`.
     """
     walls, drops, records = _walls(buildings), _limits(limits), as_suite(suite).packed()
     ladder = _LEVELS if levels is None else np.unique(checks.positives("levels", levels))
-    checks.question("the lowest level", ladder[0], "m/s²", 0, STRONGEST_PGA, SMALLER_ACCELERATIONS)
+    question_acceleration("the lowest level", ladder[0])
     if min(len(walls), len(records.pga)) < 3:
         raise InputError("a typology's study needs 3 or more buildings, and 3 or more records")
     checks.require(records.pga > 0, "the PGA of suite", records.pga, "be above 0")
@@ -186,9 +190,16 @@ def study_typology(
 def simulate_survey(
     buildings: Iterable[MasonryWall], record: Record, limits: ArrayLike = _LIMITS
 ) -> pd.Series:
-    """How many of `buildings` end in each state, the undamaged first, when all feel `record`."""
+    """Shake all of `buildings` with one `record`, and count those that end in each state.
+
+    Returns
+    -------
+    pandas.Series
+        The count of buildings in each state, the undamaged first. The states start at `limits`,
+        which are drops in frequency as ratios.
+    """
     require_record(record)
-    walls, drops, packed = _walls(buildings), _limits(limits), pack([record])
+    walls, drops, packed = _walls(buildings), _limits(limits), as_suite(record).packed()
     found = [wall.peak_demands(packed, np.ones((1, 1)))["frequency_drop"][0] for wall in walls]
     names = [f"under {100 * drops[0]:g}%", *(f"{100 * drop:g}% drop" for drop in drops)]
     counts = np.bincount(np.digitize(found, drops), minlength=len(names))
@@ -209,7 +220,7 @@ def _limits(limits: ArrayLike) -> Floats:
 
 
 def _capacities(records: Packed, levels: Floats, limits: Floats, wall: MasonryWall) -> Floats:
-    """[limit, record], by interpolating in ln(PGA) between the levels either side."""
+    """The wall's capacities[limit, record], m/s², interpolated in ln(PGA) between levels."""
     drops = wall.peak_demands(records, levels / records.pga[:, None])["frequency_drop"]
     drops, found = drops.reshape(-1, len(levels)), []
     for limit in limits:

@@ -12,8 +12,7 @@ from fragkit._display import Summarized
 from fragkit.errors import warn
 from fragkit.motions.records import Packed, Record
 from fragkit.structures.buildings.backbone import Backbone, fit_backbone
-from fragkit.structures.buildings.capacity import Capacity
-from fragkit.structures.buildings.plateau import find_plateau
+from fragkit.structures.buildings.capacity import Capacity, find_plateau
 from fragkit.structures.oscillators.bilinear import Bilinear
 from fragkit.structures.oscillators.deteriorating import Deteriorating
 from fragkit.structures.response import Path, Response
@@ -78,6 +77,7 @@ class Building(Summarized, Structure):
 
     @property
     def capacity(self) -> Capacity:
+        """The pushover curve as it was fitted, in m and N."""
         return Capacity(self.roof_displacement, self.base_shear)
 
     @property
@@ -209,7 +209,7 @@ class Building(Summarized, Structure):
         return changed
 
     def respond(self, record: Record) -> Response:
-        """The roof's history under `record`.
+        """The roof's `Response` to `record`, in m and s.
 
         Its `force` is the oscillator's: times `participation` and `effective_mass`, it is the
         base shear.
@@ -244,7 +244,7 @@ class Building(Summarized, Structure):
         return self._at_the_roof(peaks), times
 
     def _factors(self) -> dict[str, float]:
-        """From the oscillator's displacement to each demand."""
+        """The factor from the oscillator's displacement to each demand."""
         gamma = self.participation
         return {"roof_displacement": gamma, "roof_drift": gamma / self.height}
 

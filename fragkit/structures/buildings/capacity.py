@@ -1,4 +1,4 @@
-"""Tidy the points of a pushover into one curve that starts at the origin and never turns back."""
+"""A pushover curve: its points, tidied to start at the origin and never turn back; its plateau."""
 
 import math
 from typing import NamedTuple
@@ -10,9 +10,10 @@ from fragkit import _checks as checks
 from fragkit._checks import Floats
 from fragkit.errors import InputError, warn
 
-_UNLOADED = 1e-3  # A force below this share of the peak is gravity's doing, or rounding.
-_REAL_MOVE = 0.2  # Of the largest displacement or force. Anything less may be a solver's wobble.
-_STRETCH = 0.1  # Of the peak force. The first slope is taken over this much, to see past noise.
+_UNLOADED = 1e-3  # A force below this share of the peak comes from gravity or rounding.
+_REAL_MOVE = 0.2  # A share of the largest displacement or force. Less may be a solver's noise.
+_STRETCH = 0.1  # The first slope is taken over this share of the peak force, because of noise.
+_POINTS = 400  # A curve is compared and searched at this many displacements.
 
 
 class Capacity(NamedTuple):
@@ -23,13 +24,21 @@ class Capacity(NamedTuple):
 
     @property
     def end(self) -> float:
+        """The last roof displacement, m."""
         return float(self.displacement[-1])
 
     @property
     def peak(self) -> float:
+        """The largest base shear, N."""
         return float(self.shear.max())
 
+    @property
+    def midpoints(self) -> Floats:
+        """The middles of equal steps of displacement, m, at which a fit is compared."""
+        return (np.arange(_POINTS) + 0.5) / _POINTS * self.end
+
     def at(self, displacement: ArrayLike) -> Floats:
+        """The base shear, N, at each roof `displacement`, m."""
         return np.interp(np.asarray(displacement), self.displacement, self.shear)
 
     def area(self, rows: slice) -> float:
@@ -38,16 +47,16 @@ class Capacity(NamedTuple):
         return float(np.diff(u) @ (force[:-1] + force[1:]) / 2)
 
     def rises_to(self, force: float) -> float:
-        """The displacement at which it first carries `force`."""
+        """The displacement, m, at which the curve first carries `force`, N."""
         return self._crossing(int(np.argmax(self.shear >= force)), force)
 
     def falls_to(self, force: float) -> float:
-        """Where it has first fallen to `force` after its peak, or its end if it never does."""
+        """The displacement, m, at which it first falls to `force` after its peak, or its end."""
         fallen = (self.shear <= force) & (np.arange(len(self.shear)) > self.shear.argmax())
         return self._crossing(int(np.argmax(fallen)), force) if fallen.any() else self.end
 
     def last_carries(self, force: float) -> float:
-        """Where it falls below `force` for good, or its end if it never does."""
+        """The displacement, m, at which it last falls below `force`, N, or its end."""
         row = int(np.flatnonzero(self.shear >= force)[-1]) + 1
         return self._crossing(row, force) if row < len(self.shear) else self.end
 
@@ -57,7 +66,7 @@ class Capacity(NamedTuple):
 
 
 def forward(values: Floats) -> Floats:
-    """With the sign that makes the largest of them positive."""
+    """`values`, with the sign that makes the largest of them positive."""
     return values if values.max() >= -values.min() else 0.0 - values
 
 
@@ -97,7 +106,7 @@ def _require_one_push(u: Floats, force: Floats) -> None:
 
 
 def _from_origin(u: Floats, force: Floats) -> tuple[Floats, Floats]:
-    """The push starts from wherever gravity has left the roof."""
+    """The points, counted from wherever gravity has left the roof."""
     loaded = int(np.argmax(force > _UNLOADED * force.max()))
     at_rest = np.flatnonzero(force[:loaded] <= 1e-6 * force.max())
     start = u[at_rest[-1]] if len(at_rest) else _traced_back(u, force)
@@ -134,7 +143,7 @@ def _traced_back(u: Floats, force: Floats) -> float:
 
 
 def _without_snap_back(u: Floats, force: Floats) -> Capacity:
-    """Where the curve turns back, the force drops at once to where the curve comes by again."""
+    """The curve, with a vertical drop in place of each stretch that turns back."""
     points = [(0.0, 0.0)]
     for k in range(1, len(u)):
         farthest = points[-1][0]
@@ -155,7 +164,7 @@ def _without_snap_back(u: Floats, force: Floats) -> Capacity:
 
 
 def _until_spent(curve: Capacity) -> Capacity:
-    """Past zero force, only the jack holds the building up."""
+    """The curve, up to where its shear first falls to 0 after the peak."""
     spent = (curve.shear <= 0) & (np.arange(len(curve.shear)) > curve.shear.argmax())
     if not spent.any():
         return curve
@@ -170,3 +179,60 @@ def _until_spent(curve: Capacity) -> Capacity:
     return Capacity(
         np.append(curve.displacement[rows], curve.falls_to(0.0)), np.append(curve.shear[rows], 0.0)
     )
+
+
+# An infilled frame's curve drops, and then stays level. All of these bounds on that are assumed.
+_LOWEST, _HIGHEST = 0.1, 0.9  # The plateau's force, over the peak.
+_WIDEST = 0.4  # The range of its forces, in logarithms: a fifth to either side.
+_LEVEL = 0.03  # A range that counts as no slope at all.
+_SHORTEST = 2.0  # Its length over the root of that range, in displacements at the peak.
+_FLATTER = 3.0  # The drop is at least this many times as steep.
+_NOISE = 0.05  # A drop of less than this share of the peak has no slope that can be trusted.
+
+
+class Plateau(NamedTuple):
+    """A plateau's base shear, N, and the roof displacements, m, at which it starts and ends."""
+
+    force: float
+    start: float
+    end: float
+
+
+def find_plateau(curve: Capacity) -> Plateau | None:
+    """The level at which the curve stays after a drop; None if it does not drop or level off."""
+    weakened = _HIGHEST * curve.peak
+    top = curve.falls_to(weakened)
+    step = (curve.end - top) / _POINTS
+    u = top + (np.arange(_POINTS) + 0.5) * step
+    shear = curve.at(u)
+    strong = shear[shear > _LOWEST * curve.peak / 2]
+    if step == 0 or not len(strong):
+        return None
+    low, high = _most_crowded(strong)
+    inside = (low <= shear) & (shear <= high)
+    force = float(np.median(shear[inside]))
+    # The more that a stretch slopes, the longer it must be to count.
+    shortest = _SHORTEST * curve.rises_to(curve.peak) * np.sqrt(np.log(high / low) + _LEVEL)
+    if inside.sum() < max(shortest / step, 10) or not _LOWEST * curve.peak <= force < weakened:
+        return None
+    start, end = u[inside][[0, -1]].tolist()
+    drop_slope = (weakened - force) / (curve.falls_to(force) - top + step)
+    if high < weakened - _NOISE * curve.peak:
+        drop_slope = max(drop_slope, (weakened - high) / (start - top))
+    slope = np.polyfit(u[inside], shear[inside], 1)[0]
+    return Plateau(force, start, end) if -slope * _FLATTER < drop_slope else None
+
+
+def _most_crowded(forces: Floats) -> tuple[float, float]:
+    """The range that holds the most of these forces for its width.
+
+    A count alone would choose the widest range, and a count over the width the narrowest. Over a
+    power of the width between those, the range grows to hold a plateau's slope or its noise, and
+    then stops.
+    """
+    ordered = np.sort(forces)[:: 1 + len(forces) // 150]  # Every pair is tried, so keep them few.
+    width = np.log(ordered / ordered[:, None])
+    count = np.arange(len(ordered)) - np.arange(len(ordered))[:, None] + 1
+    crowding = np.where(width <= _WIDEST, count / (np.abs(width) + _LEVEL) ** (2 / 3), 0)
+    low, high = np.unravel_index(crowding.argmax(), crowding.shape)
+    return ordered[low], ordered[high]

@@ -9,8 +9,14 @@ import numpy as np
 from fragkit import _checks as checks
 from fragkit._checks import Floats
 from fragkit.errors import InputError
-from fragkit.motions.records import Record
-from fragkit.structures.frames.force_analogy import States, Stiffnesses, shake, stiffnesses
+from fragkit.motions.records import Record, running_integral
+from fragkit.structures.frames.force_analogy import (
+    States,
+    Stiffnesses,
+    shake,
+    stiffnesses,
+    strain_energy,
+)
 from fragkit.structures.frames.frame import Frame
 from fragkit.structures.frames.results import Energies, FrameResponse, HingeResponse
 from fragkit.structures.response import Path
@@ -27,7 +33,8 @@ class ConcreteSection:
     yield_moment
         The strength of its hinges, N m, the same both ways.
     bar_area, bar_yield_stress
-        Of all its longitudinal bars, m² and Pa. They serve only to turn energy into CPS.
+        The area of all its longitudinal bars, m², and their yield stress, Pa. They serve only to
+        turn energy into CPS.
     """
 
     depth: float
@@ -67,7 +74,7 @@ class HingeFrame(Frame):
     columns, beams
         One `ConcreteSection`, or one for each story.
     modulus
-        Of the concrete, Pa.
+        The concrete's modulus, Pa.
     floor_masses
         In kg: one value, or one for each floor. It is lumped at the joints, and moves sideways.
     damping
@@ -107,8 +114,8 @@ class HingeFrame(Frame):
         checks.share("hardening", self.hardening, low=1e-6)
 
     def respond(self, record: Record) -> HingeResponse:
-        """The history of the response to `record`, with that of every hinge and of the energies."""
-        _, response, states = self._run(record)
+        """The `HingeResponse` to `record`: the floors', hinges' and energies' histories, in SI."""
+        step, response, states = self._run(record)
         self._warn_if_lost(response)
         hinges = (*states[1:], states.dissipated / self._capacity)
         rotation, moment, dissipated, strain = (x.T.reshape(-1, 2, len(x)) for x in hinges)
@@ -118,7 +125,7 @@ class HingeFrame(Frame):
             rotation=rotation,
             dissipated=dissipated,
             plastic_strain=strain,
-            energy=self._energies(response.time, response.ground_acceleration, states),
+            energy=self._energies(step, response.ground_acceleration, states),
         )
 
     def _histories(self, record: Record) -> dict[str, Path]:
@@ -126,6 +133,7 @@ class HingeFrame(Frame):
         return self._as_paths(step, response, (states.dissipated / self._capacity).max(axis=1))
 
     def demand_names(self) -> list[str]:
+        """The names of any frame's demands, and ``"cps"``."""
         return [*super().demand_names(), "cps"]
 
     def _run(self, record: Record) -> tuple[float, FrameResponse, States]:
@@ -139,17 +147,16 @@ class HingeFrame(Frame):
         floors = means @ states.motion.transpose(1, 2, 0)
         return step, self._response(step, ground, floors, len(states.motion)), states
 
-    def _energies(self, time: Floats, ground: Floats, states: States) -> Energies:
+    def _energies(self, step: float, ground: Floats, states: States) -> Energies:
         """Each term of Eq. 11 from its own definition, so that their balance is a check."""
-        (x, v, a), rotation = states.motion.transpose(1, 0, 2), states.rotation
-        k, mass = self._matrices, self._joint_mass
-        ground_velocity = _work(ground, time)
-        strained = np.sum(x * (x @ k.sway / 2 - rotation @ k.coupling.T), axis=1)
+        (u, v, a), mass = states.motion.transpose(1, 0, 2), self._joint_mass
+        ground_velocity = running_integral(ground, step)
+        ground_moves = np.diff(running_integral(ground_velocity, step))
         return Energies(
-            input=_work((a + ground[:, None]) @ mass, _work(ground_velocity, time)),
+            input=running_integral((a + ground[:, None]) @ mass, ground_moves),
             kinetic=(v + ground_velocity[:, None]) ** 2 @ mass / 2,
-            damping=_work(v @ self._damping, x).sum(axis=1),
-            strain=strained + np.sum(rotation * (rotation @ k.hinge), axis=1) / 2,
+            damping=running_integral(v @ self._damping, np.diff(u, axis=0)).sum(axis=1),
+            strain=strain_energy(self._matrices, u, states.rotation),
             plastic=states.dissipated.sum(axis=1),
         )
 
@@ -185,10 +192,3 @@ class HingeFrame(Frame):
     @cached_property
     def _mass(self) -> Floats:
         return self.skeleton.lumped(np.divide(self.floor_masses, sum(self.bay_widths)), 0)
-
-
-def _work(force: Floats, displacement: Floats) -> Floats:
-    """The running integral of one over the other, by trapezoids along the first axis."""
-    total = np.zeros_like(force)
-    np.cumsum((force[1:] + force[:-1]) / 2 * np.diff(displacement, axis=0), axis=0, out=total[1:])
-    return total

@@ -14,19 +14,67 @@ from fragkit._checks import Floats
 from fragkit.errors import InputError, warn
 from fragkit.motions.records import Record
 from fragkit.structures.frames.banded import to_band
-from fragkit.structures.frames.fiber_sections import POINTS, POSITIONS, Sections, new_sections
-from fragkit.structures.frames.fiber_solver import ACCELERATION, VELOCITY, Joints, Loading, march
+from fragkit.structures.frames.fiber_solver import (
+    ACCELERATION,
+    POINTS,
+    POSITIONS,
+    VELOCITY,
+    Joints,
+    Loading,
+    Sections,
+    march,
+    new_sections,
+)
 from fragkit.structures.frames.fibers import Fibers, new_fibers
 from fragkit.structures.frames.frame import Frame
-from fragkit.structures.frames.i_section import ISection
 from fragkit.structures.frames.results import Pushover, SteelResponse
 from fragkit.structures.frames.steel import Steel
 from fragkit.structures.response import Path
 from fragkit.units import G
 
-# Of the sections' unbalance over their capacity. What is left is carried into the next step.
+# The allowed unbalance of the sections, over their capacity. It is carried into the next step.
 TOLERANCE = 1e-4
 _GRAVITY_STEPS = 10
+
+
+@dataclass(frozen=True)
+class ISection:
+    """Three plates, bent about the strong axis. All sizes are in m.
+
+    Parameters
+    ----------
+    depth, width
+        The section's overall depth, and the flanges' width.
+    web, flange
+        The plates' thicknesses.
+    """
+
+    depth: float
+    width: float
+    web: float
+    flange: float
+
+    def __post_init__(self) -> None:
+        for name in ("depth", "width", "web", "flange"):
+            if checks.positive(name, getattr(self, name)) > 5:
+                raise InputError(
+                    f"a {name} of {getattr(self, name):g} m is too large; is it in mm?"
+                )
+        if 2 * self.flange >= self.depth or self.web > self.width:
+            raise InputError(
+                "the two flanges must be thinner than the depth, and the web no wider than they are"
+            )
+        thickest = max(self.web, self.flange)
+        advice = "Are the section's sizes in inches or cm?"
+        checks.question("the thickest plate", thickest, "m", high=0.2, advice=advice)
+
+    def _fibers(self, in_flange: int, in_web: int) -> tuple[Floats, Floats]:
+        """The height and the area of each layer, from the top."""
+        counts = [in_flange, in_web, in_flange]
+        plates = np.array([self.flange, self.depth - 2 * self.flange, self.flange])
+        thickness = np.repeat(plates / counts, counts)
+        height = self.depth / 2 - np.cumsum(thickness) + thickness / 2
+        return height, thickness * np.repeat([self.width, self.web, self.width], counts)
 
 
 class _State(NamedTuple):
@@ -52,8 +100,8 @@ class SteelFrame(Frame):
     columns, beams
         One `ISection`, or one for each story.
     beam_load
-        On every beam, N/m: one value, or one for each floor. It is also the frame's mass, which
-        is lumped at the joints and moves sideways only.
+        The load on every beam, N/m: one value, or one for each floor. It is also the frame's mass,
+        which is lumped at the joints and moves sideways only.
     damping
         Rayleigh damping ratio in modes 1 and 2, on the initial stiffness.
     flange_fibers, web_fibers
@@ -86,7 +134,7 @@ class SteelFrame(Frame):
         checks.whole("web_fibers", self.web_fibers, 1)
 
     def respond(self, record: Record) -> SteelResponse:
-        """The history of the response to `record`, with that of every section."""
+        """The `SteelResponse` to `record`: the floors' and the sections' histories, in SI."""
         step, ground = self._ground(record)
         floors, sections, taken = self._shake(step, ground, detailed=True)
         response = self._response(step, ground, floors, taken)
@@ -100,6 +148,11 @@ class SteelFrame(Frame):
 
         `pattern` gives the floors' forces in proportion, from the bottom. By default each is the
         floor's mass times its displacement in the first mode.
+
+        Returns
+        -------
+        Pushover
+            At each step, the base shear in N, the displacements in m, and the drifts as ratios.
         """
         if not 0 < abs(checks.number("roof_drift", roof_drift)) <= 0.3:
             raise InputError(f"roof_drift is a ratio up to 0.3 (0.03 for 3%), not {roof_drift:g}")
@@ -148,16 +201,20 @@ class SteelFrame(Frame):
 
     @cached_property
     def _after_gravity(self) -> _State:
-        bones, (height, area) = self.skeleton, self._layers
-        motion = np.zeros((3, bones.size + self._width))
-        joints = Joints(bones.dofs, bones.compatibility, bones.length, bones.lines, motion)
+        skeleton, (height, area) = self.skeleton, self._layers
+        motion = np.zeros((3, skeleton.size + self._width))
+        joints = Joints(
+            skeleton.dofs, skeleton.compatibility, skeleton.length, skeleton.lines, motion
+        )
         fibers = new_fibers(self.steel._law(), POINTS * len(height), height.shape[1])
         state = _State(joints, new_sections(self.steel, height, area), fibers)
-        load = bones.by_member(np.zeros(len(self.story_heights)), self.beam_load)
+        load = skeleton.by_member(np.zeros(len(self.story_heights)), self.beam_load)
         gravity = self._loading(
             np.linspace(0, 1, _GRAVITY_STEPS + 1),
-            -bones.lumped(np.array(self.beam_load), 1),
-            span_moment=np.outer(load * bones.length**2, POSITIONS * (1 - POSITIONS) / 2).ravel(),
+            -skeleton.lumped(np.array(self.beam_load), 1),
+            span_moment=np.outer(
+                load * skeleton.length**2, POSITIONS * (1 - POSITIONS) / 2
+            ).ravel(),
         )
         _, sections, taken = self._march(state, gravity, detailed=True)
         # Hardening would hold up any load at all, at strains that mean nothing.
@@ -193,7 +250,7 @@ class SteelFrame(Frame):
 
     @property
     def _width(self) -> int:
-        """Of the stiffness matrix's band: a column joins two joints that are a floor apart."""
+        """The width of the stiffness matrix's band: a column joins joints one floor apart."""
         return 3 * self.skeleton.lines + 3
 
     def _padded(self, vector: Floats) -> Floats:

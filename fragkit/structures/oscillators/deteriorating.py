@@ -11,7 +11,7 @@ from fragkit import _checks as checks
 from fragkit._checks import Floats
 from fragkit._jit import inlined, kernel
 from fragkit.errors import InputError
-from fragkit.motions.linear_step import Weights, exact_step, relieved
+from fragkit.motions.linear_step import Weights, after_shedding, exact_step
 from fragkit.structures.oscillators.marching import Runs, State, march_history, march_peaks
 from fragkit.structures.oscillators.oscillator import Oscillator
 from fragkit.structures.oscillators.peak_oriented import NEW, Memory, Spring, moved_to
@@ -27,12 +27,13 @@ class _Law(NamedTuple):
 
 
 @inlined
-def _step(u: float, v: float, old: Memory, a0: float, a1: float, law: _Law) -> State:
+def _step(u: float, v: float, old: Memory, ag0: float, ag1: float, law: _Law) -> State:
     """An exact linear step, with the force that the spring has shed moved over to the load side."""
-    relief = law.yield_force * (old.displacement - old.force)
-    u, v = exact_step(u, v, a0 - relief, a1 - relief, law.weights)
+    shed = law.yield_force * (old.displacement - old.force)
+    u, v = exact_step(u, v, ag0 - shed, ag1 - shed, law.weights)
     new, stands = moved_to(u * law.per_yield_displacement, old, law.spring)
-    u, v = relieved(u, v, law.yield_force * (new.displacement - new.force) - relief, law.weights)
+    now_shed = law.yield_force * (new.displacement - new.force)
+    u, v = after_shedding(u, v, now_shed - shed, law.weights)
     return u if stands else np.inf, v, new
 
 
@@ -72,6 +73,15 @@ class Deteriorating(Oscillator):
         The displacement at collapse, over u_y. By default, where the falling line reaches zero.
     energy_capacity
         E_t, over F_y u_y. If it is infinite, cycles do no harm.
+
+    Examples
+    --------
+    A slow push to yield, to the cap, and down the falling line:
+
+    >>> import fragkit as fk
+    >>> column = fk.Deteriorating(0.6, 0.05, 0.02, hardening=0.1, cap_ductility=3, softening=0.2)
+    >>> (column.force([0.02, 0.06, 0.10]) / column.yield_force).round(2).tolist()
+    [1.0, 1.2, 0.8]
     """
 
     period: float
@@ -118,6 +128,7 @@ class Deteriorating(Oscillator):
         return self.yield_force * _follow(self._one_spring(), path / self.yield_displacement)
 
     def collapse_displacement(self) -> Floats | float:
+        """The ultimate displacement, m, at which a run counts as collapsed."""
         return self._spring().ultimate * self.yield_displacement
 
     def _spring(self) -> Spring:
@@ -133,7 +144,7 @@ class Deteriorating(Oscillator):
         )
 
     def _one_spring(self) -> Spring:
-        """In plain floats, so that a kernel that takes it is compiled only once."""
+        """The spring in plain floats, so that a kernel that takes it is compiled only once."""
         return Spring(*map(float, self._spring()))
 
     def _demand_lengths(self) -> dict[str, float]:

@@ -5,12 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import least_squares
 
 from fragkit import _checks as checks
 from fragkit._checks import Floats
 from fragkit._jit import inlined, kernel
-from fragkit.motions.linear_step import Weights, exact_step, relieved
+from fragkit.motions.linear_step import Weights, after_shedding, exact_step
 from fragkit.structures.oscillators.marching import Runs, State, march_history, march_peaks
 from fragkit.structures.oscillators.oscillator import Oscillator
 
@@ -34,15 +33,15 @@ _INTACT = _Lost(0.0, 0.0)
 
 
 @inlined
-def _step(u: float, v: float, lost: _Lost, a0: float, a1: float, law: _Law) -> State:
+def _step(u: float, v: float, lost: _Lost, ag0: float, ag1: float, law: _Law) -> State:
     """An exact linear step, with the force that damage sheds moved over to the load side."""
-    relief = u * (lost.forward if u > 0 else lost.backward)
-    u, v = exact_step(u, v, a0 - relief, a1 - relief, law.weights)
+    shed = u * (lost.forward if u > 0 else lost.backward)
+    u, v = exact_step(u, v, ag0 - shed, ag1 - shed, law.weights)
     y = max(abs(u) - law.onset, 0.0)
     at_this_reach = law.most - law.most / (1 + y * (law.linear + y * law.square))
     now = max(at_this_reach, lost.forward if u > 0 else lost.backward)
     lost = _Lost(now if u > 0 else lost.forward, lost.backward if u > 0 else now)
-    u, v = relieved(u, v, now * u - relief, law.weights)
+    u, v = after_shedding(u, v, now * u - shed, law.weights)
     return u, v, lost
 
 
@@ -59,11 +58,11 @@ class Unilateral(Oscillator):
     Parameters
     ----------
     period, damping
-        Before any damage: in s, and as a ratio.
+        The period in s and the damping ratio, before any damage.
     onset
         The displacement at which damage starts, m.
     linear, square
-        How fast it grows. Both are 0 or more.
+        How fast damage grows. Both are 0 or more.
     residual
         The share of the stiffness that is never lost.
     """
@@ -83,7 +82,10 @@ class Unilateral(Oscillator):
         checks.share("residual", self.residual)
 
     def damage(self, reach: ArrayLike) -> Any:
-        """d, once the displacement has reached `reach`, m. The frequency is sqrt(1 - d) of new."""
+        """The damage d, from 0 to 1, at a largest displacement so far of `reach`, m.
+
+        The frequency is then sqrt(1 - d) times the undamaged one.
+        """
         y = np.maximum(np.abs(checks.floats("reach", reach)) / self.onset - 1, 0)
         return (1 - self.residual) * (1 - 1 / (1 + y * (self.linear + y * self.square)))
 
@@ -112,6 +114,8 @@ def identify(period: float, damping: float, reach: Floats, stiffness: Floats) ->
 
     `stiffness` is the pushover's secant stiffness at each `reach`, as a share of the first.
     """
+    from scipy.optimize import least_squares  # Slow to load.
+
     knee = reach[np.argmax(stiffness < 0.95)]
 
     def law(unknowns: Floats) -> tuple[Floats, Floats, Floats]:

@@ -1,14 +1,17 @@
-"""A trilinear spring that reloads toward its last peak, and the time steps of a set of them.
+"""A concrete wall's two trilinear springs: their assumed laws, and the time steps of a set of them.
 
-A spring's strain and force are counted in units of its cracking point, which is thus (1, 1).
+Each array holds all the shear springs, and then all the bending ones. A spring's strain and force
+are counted in units of its cracking point, which is thus (1, 1). It reloads toward its last peak.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from fragkit._checks import Floats, Integers
 from fragkit._jit import kernel, template
+from fragkit.structures.walls.parts import Wall
 
 
 class Backbones(NamedTuple):
@@ -20,13 +23,13 @@ class Backbones(NamedTuple):
     ultimate_force: Floats
 
     def force(self, strain: Floats) -> Floats:
-        """On first loading to `strain`."""
+        """Each spring's force on first loading to `strain`."""
         middle, last = self.slopes()
         cracked = np.minimum(strain, 1 + middle * (strain - 1))
         return np.minimum(cracked, self.second_force + last * (strain - self.second_strain))
 
     def slopes(self) -> tuple[Floats, Floats]:
-        """Of the middle line and of the last. The first has a slope of 1."""
+        """The slopes of the middle line and of the last. The first line has a slope of 1."""
         rise, run = (
             self.ultimate_force - self.second_force,
             self.ultimate_strain - self.second_strain,
@@ -34,7 +37,7 @@ class Backbones(NamedTuple):
         return (self.second_force - 1) / (self.second_strain - 1), rise / run
 
     def equal_energy_force(self, strain: Floats) -> Floats:
-        """The force of an elastic spring that holds as much as the area up to `strain`.
+        """E(mu): the force of an elastic spring that holds the area up to the `strain` mu.
 
         For an elastoplastic spring this would be sqrt(2 mu - 1).
         """
@@ -44,6 +47,41 @@ class Backbones(NamedTuple):
     def absorption(self) -> Floats:
         """The equal-energy force at the ultimate strain."""
         return self.equal_energy_force(self.ultimate_strain)
+
+
+LEAST_DUCTILITY = 8.0  # Below this a backbone's last line would be steeper than the one before.
+
+
+class Cracking(NamedTuple):
+    """Each spring's strain or curvature at cracking, and its shear or moment there, in SI."""
+
+    strain: Floats
+    force: Floats
+
+    @property
+    def rigidity(self) -> Floats:
+        """GA in N, or EI in N m²."""
+        return self.force / self.strain
+
+
+def cracking(walls: Sequence[Wall], strength: Floats) -> Cracking:
+    """The cracking points, from the concrete's `strength`[..., wall] in Pa."""
+    area, length = np.array([(wall.area, wall.length) for wall in walls]).T
+    modulus, stress = 33.5e9 * (strength / 60e6) ** (1 / 3), 0.4e6 * np.sqrt(strength / 1e6)
+    inertia = area * length**2 / 3  # A square box's, of which the webs give a quarter.
+    strains = stress / (modulus / 2.4), stress / modulus / (length / 2)
+    forces = stress * area, stress * inertia / (length / 2)
+    return Cracking(np.concatenate(strains, axis=-1), np.concatenate(forces, axis=-1))
+
+
+def backbones(ductility: Floats) -> Backbones:
+    """The backbones, from the `ductility`[..., wall] in shear."""
+
+    def both(shear: float, bending: float) -> Floats:
+        return np.repeat([shear, bending], ductility.shape[-1])
+
+    ultimate = both(1, 3) * np.tile(ductility, 2)
+    return Backbones(both(3.0, 6.0), both(1.35, 2.5), ultimate, both(2.2, 3.2))
 
 
 class Dynamics(NamedTuple):
@@ -66,7 +104,10 @@ STOP, KEEP_LAST, KEEP_ALL = range(3)
 def _next_force(
     strain: float, old: float, force: float, memory: Floats, laws: Floats, s: int
 ) -> float:
-    """Of spring s. Its law holds the backbone's middle slope, second point and last slope."""
+    """The force of spring s after a move from the strain `old` to `strain`.
+
+    Its row of `laws` holds the backbone's middle slope, second point and last slope.
+    """
     way = 1.0 if strain >= old else -1.0
     ahead, behind = 2 * s + (way < 0), 2 * s + (way > 0)
     strain, old, force = way * strain, way * old, way * force  # As if it moved forward.
