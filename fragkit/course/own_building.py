@@ -13,7 +13,7 @@ from fragkit.course.parameter_box import STARTER
 from fragkit.errors import InputError, ignoring
 from fragkit.reports import running
 from fragkit.reports.parameter_files import read_parameters
-from fragkit.reports.parameters import accept, declared
+from fragkit.reports.parameters import accept, declared, defaults_of
 from fragkit.reports.templates.building import BuildingStudy
 from fragkit.structures.buildings.building import Building
 
@@ -49,7 +49,7 @@ class OwnBuilding(Summarized):
         self._path, template = Path(path).expanduser(), running.read(running.locate("building"))
         self._text = self._file.read_bytes()
         known = declared(template)
-        defaults = {name: parameter.default for name, parameter in known.items()}
+        defaults = defaults_of(known)
         given = running.beside(self._file, read_parameters(self._file), template)
         changed = {n: x for n, x in changes.items() if x is not None and x != defaults.get(n)}
         given = accept(known, given | changed | {"method": method})
@@ -63,7 +63,7 @@ class OwnBuilding(Summarized):
             given.pop("records_per_stripe", None)
         self._given = given
 
-        self._study = study = BuildingStudy.from_names(defaults | given)
+        self._study = study = BuildingStudy.from_names(given)
         self.building, self.im, self.motions = study.building, study.shaking, study.motions_and_note
         self.hazard, self.site, self.examples = study.site, study.site_model, study.examples
         self.loss_ratios, self.modeling_dispersion = study.ratios, study.modeling_dispersion

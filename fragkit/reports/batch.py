@@ -15,7 +15,7 @@ from fragkit.files.names import as_text, folder_name
 from fragkit.reports.destination import Destination
 from fragkit.reports.earlier import from_set
 from fragkit.reports.parameter_files import read_cases
-from fragkit.reports.parameters import accept, declared, require_known
+from fragkit.reports.parameters import accept, declared, defaults_of, require_known
 from fragkit.reports.pdf import find_browser
 from fragkit.reports.running import beside, locate, paths_in, read, report
 
@@ -71,7 +71,7 @@ def report_each(
     lines: list[dict[str, Any]] = []
     taken: set[str] = set()
     # One case's input may lie in another's folder.
-    read_from += paths_in([rows, parameters, [each.default for each in known.values()]])
+    read_from += paths_in([rows, parameters, defaults_of(known)])
     place = Destination(folder, "set of reports", "index.html", from_set, tuple(set(read_from)))
     with (
         place.writing(["index.html", "summary.csv"]) as draft,

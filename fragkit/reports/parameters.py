@@ -6,20 +6,26 @@ is. The comment may end in the range or the choices that are allowed::
     count = 30  # records in the cloud [10 to 500]
     site = "high"  # which hazard curve [moderate | high]
     limits: list[float] = []  # limits, m
+
+A template's parameters are declared there and nowhere else. The comment on the line above one is
+its label in the report's table of inputs.
 """
 
 from __future__ import annotations
 
 import ast
 import contextlib
+import json
 import math
 import os
 import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from fragkit import _checks as checks
+from fragkit._bundle import NOTEBOOKS
 from fragkit.errors import InputError
 from fragkit.reports.site_tables import SITE_PARAMETER, refuse_stray, text_or_site
 
@@ -40,11 +46,14 @@ _KINDS = {
 
 @dataclass(frozen=True)
 class Parameter:
+    """One line of a parameters cell. `kind` is its type, and `allowed` its range or choices."""
+
     name: str
     default: Any
     kind: str
-    meaning: str
-    allowed: str
+    meaning: str = ""
+    allowed: str = ""
+    label: str = ""
 
     def accept(self, given: Any) -> Any:
         """`given`, which may be text from a command line, as a value of the right type."""
@@ -72,14 +81,23 @@ class Parameter:
 
 def declared(notebook: NotebookNode) -> dict[str, Parameter]:
     """The parameters by name. In a report.ipynb, their defaults are the values that it ran with."""
-    source = "".join(_tagged(notebook, "parameters")[:1])
-    found = (_declaration(statement, source.split("\n")) for statement in _statements(source))
-    known = {parameter.name: parameter for parameter in found if parameter}
+    known = _declarations("".join(_tagged(notebook, "parameters")[:1]))
     for name, value in injected(notebook).items():
-        parameter = known.get(name, Parameter(name, value, type(value).__name__, "", ""))
+        parameter = known.get(name, Parameter(name, value, type(value).__name__))
         checked = parameter.accept(value) if name in known and parameter.kind in _KINDS else value
         known[name] = replace(parameter, default=checked)
     return known
+
+
+@cache
+def declared_by_template(name: str) -> dict[str, Parameter]:
+    """The parameters of a shipped template. It is read as JSON, since nbformat loads slowly."""
+    cells = json.loads((NOTEBOOKS / "reports" / f"{name}.ipynb").read_bytes())["cells"]
+    return _declarations("".join(cells[0]["source"]))
+
+
+def defaults_of(parameters: Mapping[str, Parameter]) -> dict[str, Any]:
+    return {name: parameter.default for name, parameter in parameters.items()}
 
 
 def injected(notebook: NotebookNode) -> dict[str, Any]:
@@ -137,26 +155,36 @@ def _statements(source: str) -> list[ast.stmt]:
         raise InputError(f"the notebook's parameters cell is not plain Python: {error}") from None
 
 
-def _setting(statement: ast.stmt) -> dict[str, Any]:
-    """The name and the value in ``name = literal``, and nothing for any other statement."""
+def _assignment(statement: ast.stmt) -> tuple[str, ast.expr] | None:
+    """The two sides of ``name = value``, and None for any other statement."""
     match statement:
         case (
             ast.Assign(targets=[ast.Name(id=name)], value=value)
             | ast.AnnAssign(target=ast.Name(id=name), value=ast.expr() as value)
         ):
-            with contextlib.suppress(ValueError, TypeError):
-                return {name: ast.literal_eval(value)}
+            return name, value
+    return None
+
+
+def _setting(statement: ast.stmt) -> dict[str, Any]:
+    """The name and the value in ``name = literal``, and nothing for any other statement."""
+    if sides := _assignment(statement):
+        with contextlib.suppress(ValueError, TypeError):
+            return {sides[0]: ast.literal_eval(sides[1])}
     return {}
 
 
+def _declarations(source: str) -> dict[str, Parameter]:
+    found = (_declaration(statement, source.split("\n")) for statement in _statements(source))
+    return {parameter.name: parameter for parameter in found if parameter}
+
+
 def _declaration(statement: ast.stmt, lines: list[str]) -> Parameter | None:
-    match statement:
-        case ast.Assign(targets=[ast.Name(id=name)], value=value):
-            kind = None
-        case ast.AnnAssign(target=ast.Name(id=name), value=ast.expr() as value):
-            kind = ast.unparse(statement.annotation).removesuffix(" | None")
-        case _:
-            return None
+    if not (sides := _assignment(statement)):
+        return None
+    (name, value), kind = sides, ""
+    if isinstance(statement, ast.AnnAssign):
+        kind = ast.unparse(statement.annotation).removesuffix(" | None")
     default: Any = ast.unparse(value)
     with contextlib.suppress(ValueError):
         default = ast.literal_eval(value)
@@ -165,7 +193,9 @@ def _declaration(statement: ast.stmt, lines: list[str]) -> Parameter | None:
     comment = rest.partition("#")[2].strip()
     rule = re.fullmatch(r"(.*?)\s*\[([-+.\de]+ to [-+.\de]+|[^\]]* \| [^\]]*)\]", comment)
     meaning, allowed = rule.groups() if rule else (comment, "")
-    return Parameter(name, default, kind or "", meaning, allowed)
+    above = ["", *lines][statement.lineno - 1]
+    label = above.lstrip("# ") if above.startswith("#") else ""
+    return Parameter(name, default, kind, meaning, allowed, label)
 
 
 def _convert(kind: str, given: Any) -> Any:

@@ -17,7 +17,7 @@ from fragkit.files.exchange import fragility_json
 from fragkit.reports.destination import Destination
 from fragkit.reports.earlier import from_report
 from fragkit.reports.installation import versions
-from fragkit.reports.parameters import accept, declared, overridden
+from fragkit.reports.parameters import accept, declared, defaults_of, overridden
 from fragkit.reports.pdf import find_browser, print_to_pdf
 from fragkit.reports.results import CHANNEL, FORMAT, curves_csv, kept_in, merged
 from fragkit.reports.templates import TEMPLATES, Assessment
@@ -59,7 +59,7 @@ def report(
     source = read(path)
     known = declared(source)
     given = accept(known, parameters or {})
-    values = {name: parameter.default for name, parameter in known.items()} | given
+    values = defaults_of(known) | given
     template, work = _template(source), None
     read_from = (path, *inputs, *paths_in([values, parameters]))
     place = Destination(Path(folder).expanduser(), "report", "report.html", from_report, read_from)

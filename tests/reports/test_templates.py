@@ -11,7 +11,7 @@ import pytest
 
 import fragkit as fk
 from fragkit.course import report
-from fragkit.reports.parameters import declared
+from fragkit.reports.parameters import declared, declared_by_template
 from fragkit.reports.running import locate, read
 from fragkit.reports.templates import TEMPLATES, study_view
 
@@ -22,6 +22,10 @@ YIELDING = {"structure": "bilinear", "period": 0.5, "damping": 0.05, "yield_disp
 
 def defaults(notebook):
     return {name: each.default for name, each in declared(read(locate(notebook))).items()}
+
+
+def labeled(template):
+    return {name for name, each in declared_by_template(template).items() if each.label}
 
 
 def made(template, **given):
@@ -82,7 +86,7 @@ def test_the_inputs_are_the_values_that_were_used():
 @pytest.mark.filterwarnings("ignore:.*count as collapses")
 @pytest.mark.parametrize("name", ["study", "fit"])
 def test_every_parameter_has_a_label_and_a_released_copy_still_makes_its_class(name):
-    assert set(TEMPLATES[name].LABELS) == set(defaults(name)) - {"title"}
+    assert labeled(name) == set(defaults(name)) - {"title"}
     assert TEMPLATES[name].from_names(defaults(RELEASED / f"{name}.ipynb")) == made(name)
 
 
@@ -117,4 +121,4 @@ def test_a_bare_matrix_takes_its_levels(tmp_path):
 
 
 def test_every_parameter_of_the_building_has_a_label():
-    assert set(TEMPLATES["building"].LABELS) == set(defaults("building")) - {"title"}
+    assert labeled("building") == set(defaults("building")) - {"title"}

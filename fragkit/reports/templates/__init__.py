@@ -6,7 +6,5 @@ from fragkit.reports.templates.study import Study
 from fragkit.reports.templates.table_fit import TableFit
 
 TEMPLATES: dict[str, type[Assessment]] = {
-    "study": Study,
-    "fit": TableFit,
-    "building": BuildingStudy,
+    kind.NOTEBOOK: kind for kind in (Study, TableFit, BuildingStudy)
 }

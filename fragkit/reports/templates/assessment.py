@@ -1,11 +1,11 @@
-"""What every report template does once they have curves: intervals, hazard, risk and loss."""
+"""What every report template does once it has curves: intervals, hazard, risk and loss."""
 
 import os
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 from operator import attrgetter
 from pathlib import Path
@@ -18,6 +18,7 @@ from fragkit.errors import ChoiceError, FragkitWarning, InputError, ignoring, wa
 from fragkit.files.hazards.reader import read_hazard
 from fragkit.fitting.goodness import goodness_of_fit
 from fragkit.fragility.model import FragilityModel
+from fragkit.reports.parameters import declared_by_template, defaults_of
 from fragkit.reports.site_tables import site_from, table_of, text_or_site
 from fragkit.risk.convolution import Risk, convolve
 from fragkit.risk.hazard import Hazard
@@ -49,58 +50,44 @@ def is_step(row: Mapping[str, Any]) -> bool:
 
 @dataclass(frozen=True)
 class Assessment(ABC):
-    """The fields are a template's parameters, which its notebook explains.
+    """The values of a template's parameters, and the results that follow from them.
 
-    Making one checks that they suit each other. Results are computed when first used.
+    The template's notebook declares the parameters, and each reads here as an attribute. Making an
+    assessment checks that they suit each other. Results are computed when first used.
     """
 
+    NOTEBOOK: ClassVar[str]  # The template's name in notebooks/reports/.
     # The parameters that name a file, and the words that each takes in place of one.
     FILES: ClassVar[dict[str, tuple[str, ...]]] = {
         "hazard": ("example", "moderate", "high", "none")
     }
     LOSS_NEEDS_HAZARD: ClassVar[bool] = True
-    # What the table of inputs calls each parameter, in the order of its rows.
-    LABELS: ClassVar[dict[str, str]] = {
-        "hazard": "Hazard",
-        "hazard_site": "Site in the hazard file",
-        "hazard_measure": "Measure of the hazard file",
-        "hazard_kind": "Values of the hazard file",
-        "hazard_years": "Span of the hazard's probabilities [years]",
-        "years": "Span of the quoted chances [years]",
-        "loss_ratios": "Cost of repair / cost of replacement",
-        "confidence": "Confidence level",
-        "seed": "Random seed",
-    }
 
-    hazard: str | dict[str, Any]
-    hazard_measure: str
-    hazard_site: str
-    hazard_kind: str
-    hazard_years: float | None
-    years: float
-    loss_ratios: list[float]
-    confidence: float
-    seed: int
+    parameters: dict[str, Any]
 
     @classmethod
     def from_names(cls, values: Mapping[str, Any]) -> Self:
-        """From a mapping that holds these parameters among other things.
+        """The assessment of a mapping that holds the parameters among other things.
 
-        A field with a default may be missing, as it is from a copy of an older template.
+        One that is missing, as it is from a copy of an older template, takes its default.
         """
-        return cls(**{part.name: values[part.name] for part in fields(cls) if part.name in values})
+        defaults = defaults_of(declared_by_template(cls.NOTEBOOK))
+        given = {name: values.get(name, default) for name, default in defaults.items()}
+        return cls(given | {"hazard": text_or_site(given["hazard"])})
+
+    def __getattr__(self, name: str) -> Any:
+        if name in declared_by_template(self.NOTEBOOK):
+            return self.parameters[name]
+        return super().__getattribute__(name)  # It raises the error that names the true cause.
 
     def __post_init__(self) -> None:
-        checks.store(self, hazard=text_or_site(self.hazard))
         for name in filter(self.own, self.FILES):
             if not os.path.exists(os.path.expanduser(value := getattr(self, name))):
                 raise InputError(
                     f"{checks.unknown(name, value, self.FILES[name])} (or give a file that exists)"
                 )
-        about_file = ("hazard_measure", "hazard_site", "hazard_kind", "hazard_years")
-        if not self.own("hazard") and (
-            idle := [name for name in about_file if getattr(self, name)]
-        ):
+        idle = [name for name in HAZARD_ARGUMENTS.values() if getattr(self, name)]
+        if idle and not self.own("hazard"):
             raise InputError(f"{idle[0]} describes a hazard file; set hazard to its path")
         if self.site is None and self.loss_ratios and self.LOSS_NEEDS_HAZARD:
             raise InputError("loss_ratios need a hazard; set hazard to example, a site or a file")
@@ -129,8 +116,8 @@ class Assessment(ABC):
         for name in filter(self.own, self.FILES):
             used[name] = Path(used[name]).name or used[name]
             used[name] += " (fragkit's example)" if name in self.examples else ""
-        others = [name for name in used if name not in self.LABELS]
-        return [(self.LABELS.get(name, name), used.get(name)) for name in (*self.LABELS, *others)]
+        labels = {name: each.label for name, each in declared_by_template(self.NOTEBOOK).items()}
+        return [(labels.get(name) or name, used.get(name)) for name in labels | used]
 
     def as_used(self) -> dict[str, Any]:
         """What a parameter came to, where that differs from what was typed; None if it is idle."""
@@ -148,7 +135,7 @@ class Assessment(ABC):
     @property
     @abstractmethod
     def measure(self) -> str:
-        """That of the curves."""
+        """The intensity measure of the fragility curves, with its unit."""
 
     @property
     def shown_unit(self) -> str:

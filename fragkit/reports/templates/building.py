@@ -1,7 +1,6 @@
 """The assessment behind the building report: from a pushover curve to collapse and loss."""
 
 import math
-from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -15,7 +14,7 @@ from fragkit.fitting.ida import fit_ida
 from fragkit.fitting.outcomes import fit_stripes
 from fragkit.fragility.curves import Curve
 from fragkit.fragility.model import FragilityModel
-from fragkit.reports.templates.building_inputs import PER_STRIPE, BuildingInputs
+from fragkit.reports.templates.building_inputs import BuildingInputs
 from fragkit.reports.templates.stripes import LEAST_RATE, RAREST, return_periods, too_steep_to_count
 from fragkit.risk.convolution import convolve
 from fragkit.risk.vulnerability import Vulnerability, vulnerability
@@ -28,7 +27,6 @@ _POOR_MATCH = 0.3  # Assumed, in ln SA.
 _HARMLESS_MISFIT = 0.1  # Assumed: a rate is seldom known better than this.
 
 
-@dataclass(frozen=True)
 class BuildingStudy(BuildingInputs):
     """The runs, curves, rates and losses that the parameters give."""
 
@@ -73,8 +71,10 @@ class BuildingStudy(BuildingInputs):
     def ida_rates(self) -> dict[str, float]:
         """Each state's annual rate as the method ``ida`` gives it, to stand beside the stripes'."""
         assert self.site
+        given = self.parameters | {"method": "ida"}
+        del given["records_per_stripe"]
         with ignoring():  # They are about a result that is given only for comparison.
-            ida = replace(self, method="ida", records_per_stripe=PER_STRIPE)
+            ida = self.from_names(given)
             return {
                 state: convolve(ida.model[state], self.site).annual_rate for state in ida.states
             }

@@ -1,7 +1,6 @@
 """The parameters of the building report, and the building, limits and motions that they name."""
 
 import math
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -12,7 +11,8 @@ from fragkit.errors import InputError, warn
 from fragkit.files.pushovers.reader import read_pushover
 from fragkit.motions.intensity import parse_intensity
 from fragkit.motions.records import Suite
-from fragkit.reports.templates.assessment import Assessment, known_as
+from fragkit.reports.parameters import declared_by_template
+from fragkit.reports.templates.assessment import known_as
 from fragkit.reports.templates.simulation import Simulation
 from fragkit.reports.templates.stripes import near_period
 from fragkit.structures.buildings.building import STATES, Building
@@ -30,59 +30,15 @@ PUSHOVER_ARGUMENTS = {
     "case": "load_case",
 }
 _ASSUMED_RATIOS = dict(zip(STATES, (0.02, 0.1, 0.5, 1.0), strict=True)) | {"collapse": 1.0}
-PER_STRIPE = 20
 _POOL = 100  # As many as the recorded pool has.
 
 
-@dataclass(frozen=True)
 class BuildingInputs(Simulation):
     """The parameters of notebooks/reports/building.ipynb, checked as a set."""
 
+    NOTEBOOK = "building"
     FILES = Simulation.FILES | {"pushover": ("example",), "reactions": ("",)}
     LOSS_NEEDS_HAZARD = False
-    LABELS = {
-        "pushover": "Pushover curve",
-        "reactions": "Base reactions",
-        "sheet": "Sheet",
-        "load_case": "Load case",
-        "displacement_column": "Column of displacement",
-        "shear_column": "Column of shear",
-        "length_unit": "Unit of displacement",
-        "force_unit": "Unit of shear",
-        "masses": "Masses, from the lowest floor [kg]",
-        "shape": "Mode shape, from the lowest floor",
-        "height": "Height [m]",
-        "damping": "Damping ratio",
-        "energy_capacity": "Energy capacity / (yield force × yield displacement)",
-        "limits": "Limits on roof displacement [m]",
-        **{f"{state}_limit": f"Given limit of {state} damage [m]" for state in STATES},
-        **Simulation.MOTION_LABELS,
-        "method": "Method",
-        "records_per_stripe": "Motions in each stripe",
-        "modeling_dispersion": "Modeling dispersion",
-    } | Assessment.LABELS
-
-    pushover: str
-    masses: list[float]
-    shape: list[float]
-    height: float | None
-    length_unit: str
-    force_unit: str
-    displacement_column: str
-    shear_column: str
-    load_case: str
-    reactions: str
-    sheet: str
-    damping: float
-    energy_capacity: float | None
-    limits: list[float]
-    modeling_dispersion: float
-    method: str = "ida"
-    records_per_stripe: int = PER_STRIPE
-    slight_limit: float | None = None
-    moderate_limit: float | None = None
-    extensive_limit: float | None = None
-    complete_limit: float | None = None
 
     def __post_init__(self) -> None:
         if self.own("pushover"):
@@ -100,9 +56,10 @@ class BuildingInputs(Simulation):
         if self.loss_ratios and len(self.loss_ratios) != len(self.states):
             raise InputError(f"give one of loss_ratios for each of {', '.join(self.states)}")
         super().__post_init__()
+        usual = declared_by_template(self.NOTEBOOK)["records_per_stripe"].default
         if self.by_stripes:
             self._check_stripes()
-        elif self.records_per_stripe != PER_STRIPE:
+        elif self.records_per_stripe != usual:
             raise InputError("records_per_stripe describes stripes; set method to stripes")
 
     @property

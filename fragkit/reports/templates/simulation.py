@@ -1,6 +1,5 @@
 """What the templates that shake a structure have in common: their motions."""
 
-from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -16,24 +15,10 @@ from fragkit.reports.templates.assessment import Assessment
 _USUAL_COUNT = 44  # As many as the far-field set has.
 
 
-@dataclass(frozen=True)
 class Simulation(Assessment):
     """An assessment whose curves come from runs under a suite, scaled in the measure `im`."""
 
     FILES = Assessment.FILES | {"motions": ("far_field", "simulated")}
-    MOTION_LABELS = {
-        "motions": "Motions",
-        "records": "Number of motions",
-        "unit": "Unit of the records",
-        "dt": "Time step of the records [s]",
-        "im": "Intensity measure",
-    }
-
-    motions: str
-    unit: str
-    dt: float | None
-    records: int | None
-    im: str
 
     def __post_init__(self) -> None:
         if self.im and parse_intensity(self.im).power == 0:

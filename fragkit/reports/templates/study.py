@@ -1,6 +1,6 @@
 """The study behind the default report: a structure, a suite, its curves and its risk."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -18,7 +18,6 @@ from fragkit.fitting.outcomes import fit_binary
 from fragkit.fragility.curves import Curve
 from fragkit.fragility.model import FragilityModel
 from fragkit.motions.intensity import intensity, parse_intensity
-from fragkit.reports.templates.assessment import Assessment
 from fragkit.reports.templates.simulation import Simulation
 from fragkit.reports.templates.stripes import too_steep_to_count
 from fragkit.structures.oscillators.bilinear import Bilinear
@@ -38,32 +37,10 @@ _STRUCTURES = {
 _UNITS = {"displacement": " m", "roof_displacement": " m", "floor_acceleration": " m/s²"}
 
 
-@dataclass(frozen=True)
 class Study(Simulation):
     """The parameters of notebooks/reports/study.ipynb, and what they give."""
 
-    LABELS = {
-        "structure": "Structure",
-        "period": "Period [s]",
-        "damping": "Damping ratio",
-        "yield_displacement": "Yield displacement [m]",
-        "hardening": "Stiffness after yield / before",
-        "demand": "Demand",
-        "limits": "Limits",
-        **Simulation.MOTION_LABELS,
-        "method": "Method",
-        "levels": "Intensity levels",
-    } | Assessment.LABELS
-
-    structure: str
-    period: float | None
-    damping: float | None
-    yield_displacement: float | None
-    hardening: float | None
-    demand: str
-    limits: list[float]
-    method: str
-    levels: int
+    NOTEBOOK = "study"
 
     def __post_init__(self) -> None:
         if self.quantity not in (known := self.subject.demand_names()):

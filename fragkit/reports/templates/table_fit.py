@@ -1,6 +1,5 @@
 """The fit behind the report on a user's table."""
 
-from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -23,48 +22,11 @@ _KINDS = {
 TABLE_ARGUMENTS = {"measure": "im_measure", "states": "state_names"}
 
 
-@dataclass(frozen=True)
 class TableFit(Assessment):
     """The parameters of notebooks/reports/fit.ipynb, and what they give."""
 
+    NOTEBOOK = "fit"
     FILES = Assessment.FILES | {"table": ("example",)}
-    LABELS = {
-        "table": "Table",
-        "sheet": "Sheet",
-        "kind": "Kind of results",
-        "im_measure": "Intensity measure",
-        "levels": "Intensity levels",
-        "runs_per_level": "Runs at each level",
-        "limits": "Limits on the demand",
-        "collapse": "Curve of collapse",
-        "state_names": "Damage states",
-        "im": "Column of intensities",
-        "demand": "Column of demands",
-        "record": "Column of records",
-        "collapsed": "Column of collapses",
-        "trials": "Column of trials",
-        "failures": "Columns of failures",
-        "state": "Column of damage states",
-        "count": "Column of counts",
-    } | Assessment.LABELS
-
-    table: str
-    sheet: str
-    kind: str
-    im_measure: str
-    limits: list[float]
-    collapse: bool
-    im: str
-    demand: str
-    record: str
-    collapsed: str
-    trials: str
-    failures: str
-    state: str
-    count: str
-    state_names: str
-    runs_per_level: int | None = None
-    levels: list[float] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         super().__post_init__()
