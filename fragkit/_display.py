@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from html import escape
 from pathlib import Path
 
@@ -32,13 +32,6 @@ def _text(value: object) -> str:
     if value is None:
         return "not given"
     return f"{value:.4g}" if isinstance(value, float) else str(value)
-
-
-def html_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    def line(tag: str, cells: Sequence[object]) -> str:
-        return f"<tr>{''.join(f'<{tag}>{escape(str(cell))}</{tag}>' for cell in cells)}</tr>"
-
-    return f"<table>{line('th', headings)}{''.join(line('td', row) for row in rows)}</table>"
 
 
 def without_folders(text: str, paths: Iterable[str | os.PathLike[str]]) -> str:

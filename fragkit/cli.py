@@ -109,7 +109,7 @@ def report(
     goes from a pushover curve to collapse and loss. It may also be a lesson's number, such as 04,
     or a path. A row of CASES overrides -p, and -p overrides FILE.
     """
-    from fragkit.reports import batch, running
+    from fragkit.reports import batch, index, running
     from fragkit.reports.parameter_files import read_parameters
 
     source = running.read(running.locate(notebook))
@@ -129,7 +129,6 @@ def report(
             click.echo(f"Warning: {warning}", err=True)
         return click.echo(f"Wrote {output / 'report.html'}")
     table = batch.report_each(output, each, notebook, given, pdf=pdf, inputs=inputs)
-    from fragkit.reports import index
 
     failed = table[table["error"] != ""]
     for row in failed.itertuples():

@@ -8,7 +8,7 @@ from fragkit.reports.batch import report_each
 from fragkit.reports.installation import installation
 from fragkit.reports.results import keep
 from fragkit.reports.running import report
-from fragkit.reports.templates.chances import chance
+from fragkit.reports.wording import chance
 
 __all__ = [
     "OwnBuilding",

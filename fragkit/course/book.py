@@ -5,7 +5,6 @@ import re
 import tempfile
 from collections.abc import Mapping
 from contextlib import chdir
-from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -22,31 +21,9 @@ from fragkit.course.handouts import require_no_solutions, without_solutions
 from fragkit.reports.destination import Destination
 from fragkit.reports.earlier import from_book
 from fragkit.reports.kernel import execute
-from fragkit.reports.page import WIDGET_VIEW, document, markdown, output_html
+from fragkit.reports.page import WIDGET_VIEW, markdown, output_html
 from fragkit.reports.running import read
-
-_STYLE = """
-body { max-width: none; margin: 0; padding: 0; display: flex; align-items: flex-start }
-nav { position: sticky; top: 0; flex: 0 0 16rem; max-height: 100vh; overflow-y: auto;
-      box-sizing: border-box; padding: 1.5rem 1rem; font-size: 0.88rem; line-height: 1.3 }
-nav a { display: block; padding: 0.25rem 0.5rem; text-decoration: none; color: #1c1c1c }
-nav a:hover, nav a[aria-current] { background: #e8f2f8 } nav a[aria-current] { font-weight: 600 }
-nav a.section { padding-left: 1.5rem; color: #555 } a { color: #0072B2 }
-main { min-width: 0; flex: 1; max-width: 58rem; padding: 0.5rem 1.5rem 3rem }
-main > pre { background: none } .highlight pre { border-left: 3px solid #56B4E9; margin: 0.8rem 0 }
-details { margin: 0.4rem 0 } summary { cursor: pointer; color: #0072B2 }
-@media (max-width: 800px) { body { display: block } nav { position: static; max-height: 12rem } }
-@media print { nav { display: none } }
-"""
-_COVER = """
-# Seismic fragility analysis
-
-This is the fragkit course, with every cell already run. It leads from the shaking of one
-oscillator to the risk of whole systems. Start with [the first lesson]({first}.ipynb).
-
-Here each explorer has one slider or its play button, and the exercises cannot check your answers.
-For all the controls and the checks, install fragkit and run `fragkit lab`.
-"""
+from fragkit.reports.wording import document, passage, render
 
 
 def write_book(
@@ -65,8 +42,7 @@ def write_book(
             body = _run_chapter(source if solutions else without_solutions(source))
             (draft / f"{name}.html").write_text(_page(name, body, titles), encoding="utf-8")
             bar.update()
-        contents = "".join(f"\n- [{title}]({name}.ipynb)" for name, title in titles.items())
-        cover = _prose(_COVER.format(first=next(iter(titles))) + contents)
+        cover = passage("book", "cover", titles).data
         (draft / "index.html").write_text(_page("index", cover, titles), encoding="utf-8")
     if not solutions:
         require_no_solutions(Path(folder))
@@ -114,19 +90,14 @@ def _prose(source: str) -> str:
 
 
 def _page(name: str, body: str, titles: dict[str, str]) -> str:
+    """`body` beside links to every page, and to its own sections."""
     sections: list[str] = []
 
     def anchored(heading: re.Match[str]) -> str:
-        sections.append(f'<a class="section" href="#s{len(sections)}">{heading[1]}</a>')
+        sections.append(heading[1])
         return f'<h2 id="s{len(sections) - 1}">{heading[1]}</h2>'
 
-    body, links = re.sub(r"<h2.*?>(.*?)</h2>", anchored, body), []
+    body = re.sub(r"<h2.*?>(.*?)</h2>", anchored, body)
     every = {"index": "The fragkit course"} | titles
-    for other, title in every.items():
-        current = ' aria-current="page"' if other == name else ""
-        links += [
-            f'<a href="{other}.html"{current}>{escape(title)}</a>',
-            *(sections if current else ()),
-        ]
-    style = _STYLE + flipbook.STYLE + HtmlFormatter().get_style_defs(".highlight")
-    return document(every[name], f"<nav>{''.join(links)}</nav>\n<main>{body}</main>", style)
+    style = render("book", "style") + HtmlFormatter().get_style_defs(".highlight")
+    return document(every[name], render("book", "page", name, body, every, sections), style)

@@ -8,7 +8,6 @@ import base64
 import io
 import json
 from collections.abc import Mapping
-from html import escape
 from typing import Any
 
 import numpy as np
@@ -17,6 +16,7 @@ from PIL import Image
 
 from fragkit.explorers.base import Explorer
 from fragkit.explorers.controls import written
+from fragkit.reports.wording import render
 
 CHANNEL = "fragkit_flipbooks"  # The key, in an output's metadata, under which frames travel.
 LAST_CELL = "from fragkit.course.flipbook import publish\npublish(Out)"
@@ -24,14 +24,6 @@ LAST_CELL = "from fragkit.course.flipbook import publish\npublish(Out)"
 _PAGE_BUDGET = 3_200_000  # Characters of frames in one lesson, whose page stays under 5 MB.
 _MOST_FRAMES = {"slider": 41, "player": 241}
 
-STYLE = """
-.flipbook .stack { position: relative; width: fit-content } .flipbook img { display: block }
-.flipbook .stack img + img { position: absolute; inset: 0; width: 100% }
-.flipbook .controls:not([hidden]) { display: flex; flex-wrap: wrap; gap: 0.7rem;
-    align-items: center; font-size: 0.9rem; margin-bottom: 0.3rem }
-.flipbook input { width: 16rem; vertical-align: middle; accent-color: #0072B2 }
-.flipbook button { width: 5rem; font: inherit; cursor: pointer }
-"""
 SCRIPT = """<script>
 for (const figure of document.querySelectorAll(".flipbook")) {
   const book = JSON.parse(figure.querySelector("script").textContent);
@@ -88,18 +80,8 @@ def draw(explorer: Explorer) -> dict[str, Any]:
 
 def figure(book: Mapping[str, Any], still: str, caption: str) -> str:
     """HTML for the frames of `book` over `still`, a PNG in base64. `SCRIPT` brings it to life."""
-    frames = book["frames"]
-    start = next(number for number, frame in enumerate(frames) if frame["opening"])
-    slider = f'<input type="range" max="{len(frames) - 1}" value="{start}" autocomplete="off">'
-    button = "<button>Play</button>" if book["interval"] else ""
-    data = json.dumps(book).replace("<", "\\u003c")
-    return (
-        f'<figure class="flipbook"><div class="controls" hidden>{button}'
-        f"<label>{escape(book['label'])} {slider}</label><output></output></div>"
-        f'<div class="stack"><img alt="figure" src="data:image/png;base64,{still.strip()}"></div>'
-        f"<figcaption>{escape(caption)}</figcaption>"
-        f'<script type="application/json">{data}</script></figure>'
-    )
+    start = next(number for number, frame in enumerate(book["frames"]) if frame["opening"])
+    return render("book", "flipbook", book, start, still.strip(), caption)
 
 
 def _pixels(picture: bytes) -> np.ndarray:

@@ -14,6 +14,7 @@ from fragkit.errors import InputError
 from fragkit.files.names import as_text, folder_name
 from fragkit.reports.destination import Destination
 from fragkit.reports.earlier import from_set
+from fragkit.reports.index import index_page
 from fragkit.reports.parameter_files import read_cases
 from fragkit.reports.parameters import accept, declared, defaults_of, require_known
 from fragkit.reports.pdf import find_browser
@@ -66,7 +67,6 @@ def report_each(
     shared = accept(known, parameters or {})
     if pdf:
         find_browser()
-    from fragkit.reports.index import index_page  # It loads nbconvert, for which no lesson waits.
 
     lines: list[dict[str, Any]] = []
     taken: set[str] = set()

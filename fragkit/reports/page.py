@@ -9,27 +9,13 @@ import ziamath
 from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 from nbformat import NotebookNode
 
-from fragkit._display import html_table, without_folders
+from fragkit._display import without_folders
 from fragkit.reports.parameters import Parameter
+from fragkit.reports.wording import document, passage
 
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 _LEFT_OUT = {"exercise", "hint", "starter", "navigation"}
 _WARNING = re.compile(r"^.*?:\d+: (\w*Warning): (.*)$", re.MULTILINE)
-
-_STYLE = """
-body { font: 16px/1.55 system-ui, sans-serif; color: #1c1c1c; max-width: 56rem; margin: 2rem auto;
-       padding: 0 1rem; background: white }
-h1, h2, h3 { line-height: 1.2; break-after: avoid } h2 { margin-top: 2.2rem }
-img, svg { max-width: 100% } figure { margin: 1rem 0; break-inside: avoid }
-figcaption { font-size: 0.85rem; color: #555 }
-table { border-collapse: collapse; margin: 1rem 0; font-size: 0.9rem; border: 0 }
-th, td { padding: 0.25rem 0.7rem; border: 0; border-bottom: 1px solid #ddd; text-align: left }
-pre { white-space: pre-wrap; font-size: 0.85rem; background: #f6f6f6; padding: 0.5rem 0.7rem }
-blockquote { margin: 1rem 0; padding: 0 1rem; border-left: 4px solid #56B4E9 }
-.warning { border-left: 4px solid #E69F00; background: #fff8e8; padding: 0.4rem 0.8rem }
-.equation { display: block; text-align: center; margin: 1rem 0 } .scroll { overflow-x: auto }
-@media print { body { font-size: 13px } table { font-size: 11px; break-inside: avoid } }
-"""
 
 
 def page(
@@ -41,8 +27,13 @@ def page(
     """`summary` is what results.json holds, and `inputs` a template's own rows for its table."""
     tagged = [(cell, set(cell.metadata.get("tags", ()))) for cell in notebook.cells]
     inputs_follow = "inputs" if any("inputs" in tags for _, tags in tagged) else "parameters"
-    table = _parameters(parameters, summary["parameters"]) if inputs is None else _inputs(inputs)
-    parts, paths = [], [value for value in summary["parameters"].values() if isinstance(value, str)]
+    values = summary["parameters"]
+    if inputs is None:
+        rows = [[name, _stated(value), parameters[name].meaning] for name, value in values.items()]
+    else:
+        rows = [[label, _stated(value)] for label, value in inputs]
+    table = passage("page", "inputs", [row for row in rows if row[1]], inputs is None).data
+    parts, paths = [], [value for value in values.values() if isinstance(value, str)]
     for cell, tags in tagged:
         if cell.cell_type == "markdown" and not tags & _LEFT_OUT:
             prose = markdown(cell.source, cell.get("attachments", {}))
@@ -55,25 +46,11 @@ def page(
             parts.append(table)
             table = ""
     said = [without_folders(warning, paths) for warning in summary["warnings"]]
-    notes = "".join(f"<li>{escape(warning)}</li>" for warning in said)
-    parts += ["<h2>Warnings</h2>", f"<ul>{notes}</ul>" if notes else "<p>There were none.</p>"]
-    made_with = ", ".join(f"{name} {number}" for name, number in summary["versions"].items())
-    seed = summary["parameters"].get("seed")
-    parts += ["<h2>Versions</h2>", f"<p>Made with {escape(made_with)}."]
-    parts.append("</p>" if seed is None else f"The seed was {escape(str(seed))}.</p>")
+    parts.append(passage("page", "foot", said, summary["versions"], values.get("seed")).data)
     body = "\n".join(filter(None, parts)).replace("</pre>\n<pre>", "")
     heading = re.search(r"<h1.*?>(.*?)</h1>", body, re.DOTALL)
     title = unescape(re.sub("<.*?>", "", heading[1])) if heading else summary["notebook"]
     return document(title, body)
-
-
-def document(title: str, body: str, style: str = "") -> str:
-    return (
-        '<!DOCTYPE html>\n<html lang="en">\n<meta charset="utf-8">\n'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
-        f"<title>{escape(title)}</title>\n<style>{_STYLE}{style}</style>\n"
-        f"<body>\n{body}\n</body>\n</html>\n"
-    )
 
 
 def warnings_in(outputs: Iterable[NotebookNode]) -> list[str]:
@@ -84,16 +61,6 @@ def warnings_in(outputs: Iterable[NotebookNode]) -> list[str]:
         for kind, message in _WARNING.findall(printed)
     ]
     return list(dict.fromkeys(found))
-
-
-def _inputs(rows: Iterable[tuple[str, Any]]) -> str:
-    stated = [(label, _stated(value)) for label, value in rows]
-    return html_table(("input", "value"), [row for row in stated if row[1]])
-
-
-def _parameters(parameters: Mapping[str, Parameter], values: Mapping[str, Any]) -> str:
-    rows = [(name, _stated(value), parameters[name].meaning) for name, value in values.items()]
-    return html_table(("input", "value", "meaning"), [row for row in rows if row[1]])
 
 
 def _stated(value: object) -> str:

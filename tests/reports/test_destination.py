@@ -18,7 +18,7 @@ from fragkit.course import report, report_each
 from fragkit.reports import kernel
 from fragkit.reports.destination import Destination
 from fragkit.reports.earlier import from_book, from_class
-from fragkit.reports.page import document
+from fragkit.reports.wording import document
 
 STORED = Path(__file__).parents[1] / "data"
 FILES = ["curves.csv", "fragility.json", "report.html", "report.ipynb", "results.json"]

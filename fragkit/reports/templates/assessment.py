@@ -1,5 +1,6 @@
 """What every report template does once it has curves: intervals, hazard, risk and loss."""
 
+import math
 import os
 import warnings
 from abc import ABC, abstractmethod
@@ -20,6 +21,7 @@ from fragkit.fitting.goodness import goodness_of_fit
 from fragkit.fragility.model import FragilityModel
 from fragkit.reports.parameters import declared_by_template, defaults_of
 from fragkit.reports.site_tables import site_from, table_of, text_or_site
+from fragkit.reports.wording import LEAST_RATE
 from fragkit.risk.convolution import Risk, convolve
 from fragkit.risk.hazard import Hazard
 from fragkit.risk.loss import damage_rates, expected_annual_loss
@@ -41,11 +43,6 @@ def known_as(names: Mapping[str, str]) -> Iterator[None]:
         raise error.renamed(names) from None
     for each in caught:
         warn("reader", str(InputError(each.message).renamed(names)))
-
-
-def is_step(row: Mapping[str, Any]) -> bool:
-    """Whether the curve in this row of `Assessment.limit_states` was fitted as all but a step."""
-    return bool(row.get("record_beta", row.get("beta", 1.0)) < _STEP_BETA)
 
 
 @dataclass(frozen=True)
@@ -248,6 +245,23 @@ class Assessment(ABC):
                 )
         return loss
 
+    def highest_chance(self, index: int) -> float | None:
+        """The most that a limit's chance can be, if the hazard curve is too short to settle it."""
+        risk = self.risks[index]
+        most = risk.annual_rate + risk.open_below + risk.open_above
+        if most < max(1.25 * risk.annual_rate, LEAST_RATE):
+            return None
+        return self.chance_of(most)
+
+    def chance_of(self, annual_rate: float) -> float:
+        """The probability of at least one event in `years`."""
+        return -math.expm1(-self.years * annual_rate)
+
+    @staticmethod
+    def is_step(row: Mapping[str, Any]) -> bool:
+        """Whether the curve in this row of `limit_states` was fitted as all but a step."""
+        return bool(row.get("record_beta", row.get("beta", 1.0)) < _STEP_BETA)
+
     def misfit_matters(self, state: str) -> bool:
         """Whether a curve that fails its test of fit deserves a warning, besides its p-value."""
         return True
@@ -266,7 +280,7 @@ class Assessment(ABC):
                 row["record_beta"] = fitted.beta
             row["fit_p_value"] = p_value = goodness_of_fit(fitted, self.seed).p_value
             state = self.model.states[index]
-            if p_value < 0.05 and not is_step(row) and self.misfit_matters(state):
+            if p_value < 0.05 and not self.is_step(row) and self.misfit_matters(state):
                 warn(
                     "poor-fit",
                     f"the fitted form does not suit the data at {state} (p = {p_value:.3f})",

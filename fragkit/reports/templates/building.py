@@ -15,7 +15,8 @@ from fragkit.fitting.outcomes import fit_stripes
 from fragkit.fragility.curves import Curve
 from fragkit.fragility.model import FragilityModel
 from fragkit.reports.templates.building_inputs import BuildingInputs
-from fragkit.reports.templates.stripes import LEAST_RATE, RAREST, return_periods, too_steep_to_count
+from fragkit.reports.templates.stripes import RAREST, return_periods, too_steep_to_count
+from fragkit.reports.wording import LEAST_RATE
 from fragkit.risk.convolution import convolve
 from fragkit.risk.vulnerability import Vulnerability, vulnerability
 from fragkit.studies.demand_hazard import demand_hazard
@@ -44,8 +45,8 @@ class BuildingStudy(BuildingInputs):
 
     @cached_property
     def stripes(self) -> Stripes | None:
-        """None for an IDA, and at a site so quiet that they could count no limit."""
-        if not self.by_stripes or not self.spanned:
+        """The runs at each return period. None for an IDA, and where no state is countable."""
+        if not self.by_stripes or not self.countable_states:
             return None
         assert self.site_model
         years = self.return_periods
@@ -56,13 +57,13 @@ class BuildingStudy(BuildingInputs):
             )
 
     @property
-    def spanned(self) -> list[str]:
+    def countable_states(self) -> list[str]:
         """The states that are frequent enough for stripes to count."""
         return [state for state, rate in self.traced_rates.items() if rate >= 3 * RAREST]
 
     @property
     def return_periods(self) -> list[float]:
-        """Those of the stripes, years."""
+        """The return periods of the stripes, years."""
         assert self.site
         weakest = self.capacities[self.states[0]][0].min()
         return return_periods(self.site, weakest, self.traced_rates[self.states[-1]])
@@ -87,7 +88,7 @@ class BuildingStudy(BuildingInputs):
     def methods(self) -> dict[str, str]:
         """For each state, the method that gives its curve."""
         methods = dict.fromkeys(self.states, "ida")
-        for state in self.spanned if self.stripes else ():
+        for state in self.countable_states if self.stripes else ():
             if not too_steep_to_count(self.runs, DEMAND, self.thresholds[state]):
                 methods[state] = "stripes"
         return methods
@@ -99,11 +100,11 @@ class BuildingStudy(BuildingInputs):
     def _curve(self, state: str) -> Curve:
         if self.methods[state] == "ida":
             return fit_ida(*self.capacities[state])
-        with ignoring("fit-extrapolates"):  # The page says so, for the states in `beyond`.
+        with ignoring("fit-extrapolates"):  # The page says so, for `extrapolated_states`.
             return fit_stripes(*self.runs.stripes(DEMAND, self.thresholds[state]))
 
     @property
-    def beyond(self) -> list[str]:
+    def extrapolated_states(self) -> list[str]:
         """The states whose curves come from the stripes, with a median outside them."""
         counted = [state for state, method in self.methods.items() if method == "stripes"]
         low, high = self.runs.im.min(), self.runs.im.max()
@@ -124,7 +125,7 @@ class BuildingStudy(BuildingInputs):
             return self.traced_rates
         rate = demand_hazard(self.stripes, DEMAND, self.site)
         with ignoring():  # They ask for other stripes, which a report's reader cannot give.
-            return self.traced_rates | {s: rate(self.thresholds[s]) for s in self.spanned}
+            return self.traced_rates | {s: rate(self.thresholds[s]) for s in self.countable_states}
 
     @cached_property
     def traced_rates(self) -> dict[str, float]:
@@ -141,7 +142,7 @@ class BuildingStudy(BuildingInputs):
         """The return period of the stripe that adds most to the rarest counted limit's rate."""
         assert self.stripes is not None
         years, levels = np.array(list(self.stripes.selections)), np.unique(self.stripes.im)
-        added = self.fitted[self.spanned[-1]](levels) * -np.gradient(1 / years)
+        added = self.fitted[self.countable_states[-1]](levels) * -np.gradient(1 / years)
         governing = float(years[np.argmax(added)])
         if (error := self.stripes.selections[governing].median_error) > _POOR_MATCH:
             warn(
@@ -181,7 +182,7 @@ class BuildingStudy(BuildingInputs):
             counted = {"counted_rate": self.counted_rates[state]} if self.site else {}
             if self.stripes:
                 counted["ida_rate"] = self.ida_rates[state]
-                counted["ida_probability"] = -math.expm1(-self.years * self.ida_rates[state])
+                counted["ida_probability"] = self.chance_of(self.ida_rates[state])
             rows.append(row | place | {"method": self.methods[state]} | counted)
         return rows
 

@@ -143,12 +143,6 @@ class BuildingInputs(Simulation):
     def example_motions(self) -> tuple[Suite, str]:
         return example_pool() if self.by_stripes else super().example_motions()
 
-    @property
-    def motion_sources(self) -> list[str]:
-        if self.recorded and self.by_stripes:
-            return ["The motions are the two sets of FEMA P695, from the PEER database."]
-        return super().motion_sources
-
     @cached_property
     def building(self) -> Building:
         given = {name: getattr(self, name) for name in _FLOORS if getattr(self, name)}

@@ -1,18 +1,23 @@
-"""The building report's sentences, tables and figures on capacity, loss and method."""
+"""The passages and figures of the building report, in the order of its page.
+
+Their wording is in building_findings.html and building.html.
+"""
 
 import warnings
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 from IPython.display import HTML
 from matplotlib import pyplot
 
 from fragkit import plots
-from fragkit._display import html_table
 from fragkit.errors import FragkitWarning, InputError, ignoring, warn
-from fragkit.reports.templates import chances, view
+from fragkit.plots.style import COLORS, DASHES
+from fragkit.reports.templates import view
 from fragkit.reports.templates.building import DEMAND, BuildingStudy
-from fragkit.reports.templates.building_findings import findings as findings
+from fragkit.reports.wording import LEAST_RATE, passage
+from fragkit.units import parse_measure, split_name
 
 
 def assess(values: Mapping[str, Any]) -> tuple[BuildingStudy, list[str]]:
@@ -28,44 +33,40 @@ def assess(values: Mapping[str, Any]) -> tuple[BuildingStudy, list[str]]:
     return study, list(dict.fromkeys(str(each.message) for each in caught))
 
 
+def findings(study: BuildingStudy, cautions: list[str]) -> HTML:
+    """For an owner: the verdict, what each degree of damage takes, and what that rests on."""
+    name = parse_measure(study.measure).name
+    kind, periods = split_name(name)
+    rows = {row["limit"]: row for row in study.limit_rows}
+    return passage(
+        "building_findings",
+        "findings",
+        study,
+        has_warnings=bool(cautions),
+        collapse=_collapse(study) if study.building.backbone.falls else None,
+        compared=rows[study.countable_states[-1]] if study.stripes else None,
+        per_million=1e6 * study.loss if study.loss and study.loss >= LEAST_RATE else None,
+        measure={"name": name, "kind": kind, "periods": periods},
+    )
+
+
+def _collapse(study: BuildingStudy) -> dict[str, Any]:
+    """The row of collapse in `limit_states`, with the other numbers that the verdict quotes."""
+    row = study.limit_states[-1] | {"one_in_ten": study.model["collapse"].quantile(0.1)}
+    if not study.site:
+        return row
+    probability, too_rare = row["probability"], row["annual_rate"] < LEAST_RATE
+    return row | {
+        "too_rare": too_rare,
+        "near_certain": probability > 0.99,
+        "odds": 1 / probability if probability < 0.1 and not too_rare else None,
+        "interval": [study.chance_of(rate) for rate in row["annual_rate_interval"]],
+    }
+
+
 def repeat(cautions: list[str]) -> None:
     for caution in cautions:
         warn("building-caution", caution)
-
-
-def capacity(study: BuildingStudy) -> HTML:
-    """For an engineer: the backbone, the oscillator and the limits."""
-    building, line = study.building, study.building.backbone
-    falling = (
-        f"slope {-line.softening:.3g} of the stiffness, to {line(line.end) / 1000:,.0f} kN"
-        if line.falls
-        else "none: the curve does not fall"
-    )
-    if building.has_plateau:
-        falling = f"a drop to a plateau of {line.residual_force / 1000:,.0f} kN"
-    facts = {
-        "Period": f"{building.period:.3f} s",
-        "Participation factor Γ": f"{building.participation:.3f}",
-        "Mass of the oscillator, m*": f"{building.effective_mass / 1000:,.1f} t",
-        "Share of the mass in this mode": f"{building.mass_share:.0%}",
-        "Stiffness": f"{line.stiffness / 1000:,.0f} kN/m",
-        "Yield": f"{line.yield_force / 1000:,.0f} kN at {line.yield_displacement:.3g} m",
-        "Peak": f"{line.peak_force / 1000:,.0f} kN at {line.cap_displacement:.3g} m",
-        "After the peak": falling,
-        "Ductility": f"{building.ductility:.1f}, at {building.ultimate_displacement:.3g} m",
-    }
-    sources = dict.fromkeys(study.given_limits, "given") | {"collapse": "the end of the backbone"}
-    limits = [
-        (
-            row["limit"],
-            f"{row[DEMAND]:.3f}",
-            f"{row['roof_drift']:.2%}",
-            sources.get(row["limit"], "default"),
-        )
-        for row in study.limit_rows
-    ]
-    headings = "limit", "roof displacement [m]", "roof drift", "source"
-    return HTML(html_table(("property", "value"), facts.items()) + html_table(headings, limits))
 
 
 def draw_capacity(study: BuildingStudy) -> None:
@@ -73,25 +74,73 @@ def draw_capacity(study: BuildingStudy) -> None:
     plots.backbone(study.building, limits, ax=pyplot.subplots(figsize=(9, 3.8))[1])
 
 
+def capacity(study: BuildingStudy) -> HTML:
+    """For an engineer: the backbone, the oscillator and the limits."""
+    return passage("building", "capacity", study)
+
+
+def runs(study: BuildingStudy) -> HTML:
+    if study.stripes is not None:
+        return passage("building", "stripes", study, list(study.stripes.selections))
+    return passage("building", "ida", study, study.runs["scale"].groupby(study.runs.record).max())
+
+
+def draw_runs(study: BuildingStudy) -> None:
+    ax, end = pyplot.subplots(figsize=(9, 4.2))[1], study.building.backbone.end
+    runs = study.runs.to(study.shown_unit)
+    if study.stripes is None:
+        plots.ida(runs, DEMAND, ax=ax, fractiles=True).set_ylim(0, 1.08 * end)
+    else:
+        plots.multiple_stripes(runs, DEMAND, ax=ax)
+    for index, row in enumerate(study.limit_rows):
+        color, dashes = COLORS[index % len(COLORS)], DASHES[index % len(DASHES)]
+        ax.axhline(row[DEMAND], color=color, ls=dashes, lw=0.8)
+        right = ax.get_yaxis_transform()
+        ax.text(1.005, row[DEMAND], row["limit"], color=color, va="center", transform=right)
+
+
+def shortfall(study: BuildingStudy) -> HTML:
+    return passage("building", "shortfall", study)
+
+
+def draw_match(study: BuildingStudy) -> None:
+    if study.stripes is None or study.site_model is None:
+        return
+    years = study.governing_stripe
+    left, right = pyplot.subplots(1, 2, figsize=(9, 3.6))[1]
+    chosen, im = study.stripes.selections[years], study.shown_measure
+    plots.conditional_spectrum(study.site_model, im, years, list(chosen.suite), ax=left)
+    plots.scatter_match(chosen, ax=right)
+
+
+def fitting(study: BuildingStudy) -> HTML:
+    traced = [state for state in study.states if study.methods[state] == "ida"]
+    return passage("building", "fitting", study, traced)
+
+
+def draw_curves(study: BuildingStudy) -> None:
+    ax = view.draw_curves(study)
+    for index, (state, limit) in enumerate(study.thresholds.items()):
+        if study.stripes is None:
+            capacities, censored = study.capacities[state]
+            levels = np.sort(capacities[~censored])
+            shares = (np.arange(len(levels)) + 0.5) / len(capacities)
+        else:
+            im, failures, trials = study.stripes.stripes(DEMAND, limit)
+            levels, shares = im.to_numpy(), (failures / trials).to_numpy()
+        label = None if index else "one record" if study.stripes is None else "one stripe"
+        color = COLORS[index % len(COLORS)]
+        ax.plot(study.shown(levels), shares, ".", color=color, ms=4, label=label)
+    plots.legend(ax)
+
+
+def counted_risk(study: BuildingStudy) -> HTML:
+    """The fitted rates beside those counted from the runs, as a check on the lognormal form."""
+    return passage("building", "counted_risk", study)
+
+
 def losses(study: BuildingStudy) -> HTML:
-    if study.vulnerability is None:
-        return view.paragraphs(
-            "No costs were given for these limits; set loss_ratios to have them."
-        )
-    costs = ", ".join(
-        f"{s} {chances.percent(r)}" for s, r in zip(study.states, study.ratios, strict=True)
-    )
-    sentence = (
-        f"The costs of repair, as shares of the cost of replacement, are "
-        f"{'given' if study.loss_ratios else 'assumed'}: {costs}. The scatter is that between "
-        "states, with each state's cost taken as exact."
-    )
-    if study.loss is not None:
-        sentence += (
-            f" The expected annual loss, {chances.loss(study.loss)}, is the area under the rate of "
-            "exceeding a loss."
-        )
-    return view.paragraphs(sentence)
+    return passage("building", "losses", study)
 
 
 def draw_losses(study: BuildingStudy) -> None:
@@ -105,34 +154,9 @@ def draw_losses(study: BuildingStudy) -> None:
 
 
 def response(study: BuildingStudy) -> HTML:
-    if not study.building.backbone.falls:
-        return view.topic("Response", "The oscillator is bilinear, and cannot collapse.")
-    wear = (
-        "Each cycle takes off strength and stiffness, in proportion to the energy that it uses."
-        if study.energy_capacity
-        else "No energy capacity was given, so repeated cycles take off no strength."
-    )
-    end = "the end of the pushover curve"
-    if study.building.has_plateau:
-        end = "the end of its plateau, which is placed to give the backbone the curve's area"
-    return view.topic(
-        "Response",
-        "The oscillator follows the peak-oriented law of Ibarra, Medina and Krawinkler (2005).",
-        wear,
-        f"It has collapsed when it passes {end}, or has no strength left.",
-    )
+    return passage("building", "response", study)
 
 
 def sources(study: BuildingStudy) -> HTML:
-    sentences = [
-        "The equivalent oscillator is that of Fajfar's N2 method.",
-        "The scaling follows Vamvatsikos and Cornell, “Incremental dynamic analysis”.",
-    ]
-    if study.stripes is not None:
-        sentences.append(
-            "The stripes follow Lin, Haselton and Baker, “Conditional spectrum-based ground "
-            "motion selection”."
-        )
-    if any(state not in (*study.given_limits, "collapse") for state in study.states):
-        sentences.append(study.building.default_limits_rule)
-    return view.topic("Sources", *sentences, *study.motion_sources)
+    by_default = set(study.states) - {*study.given_limits, "collapse"}
+    return passage("building", "sources", study, has_default_limits=bool(by_default))

@@ -76,14 +76,3 @@ class Simulation(Assessment):
     @property
     def suite(self) -> Suite:
         return self.motions_and_note[0]
-
-    @property
-    def motion_sources(self) -> list[str]:
-        """A sentence of credit, unless the motions are the user's own."""
-        if self.recorded:
-            return ["The motions are the far-field set of FEMA P695, from the PEER database."]
-        simulated = (
-            "The motions are simulated by Boore's stochastic method, with the California model of "
-            "Atkinson and Silva."
-        )
-        return [] if self.own("motions") else [simulated]

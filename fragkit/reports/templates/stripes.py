@@ -4,11 +4,11 @@ import numpy as np
 
 from fragkit.analysis.demands import Demands
 from fragkit.motions.correlation import spectral_band
+from fragkit.reports.wording import LEAST_RATE
 from fragkit.risk.hazard import Hazard
 from fragkit.studies.multiple_stripes import spaced_evenly
 
 # All assumed.
-LEAST_RATE = 1e-6  # A year. Rarer shaking is beyond any data, so a report quotes only this bound.
 RAREST = LEAST_RATE / 10  # The rate of the last stripe, at the least.
 _STRIPES = 20
 _LEFT_ABOVE = 0.02  # The last stripe's rate, as a share of that of the last limit.

@@ -20,6 +20,7 @@ from fragkit.fragility.model import FragilityModel
 from fragkit.motions.intensity import intensity, parse_intensity
 from fragkit.reports.templates.simulation import Simulation
 from fragkit.reports.templates.stripes import too_steep_to_count
+from fragkit.reports.wording import words
 from fragkit.structures.oscillators.bilinear import Bilinear
 from fragkit.structures.oscillators.linear import Linear
 from fragkit.structures.oscillators.oscillator import Oscillator
@@ -111,7 +112,7 @@ class Study(Simulation):
 
     @cached_property
     def runs(self) -> Demands:
-        levels = None if self.method == "cloud" else self._ladder()
+        levels = None if self.method == "cloud" else self._intensity_levels()
         runs = analyze(self.subject, self.suite, self.im, levels)
         needed = runs["scale"][runs[self.quantity] < self.states[-1]].groupby(runs.record).max()
         if needed.median() > 5:
@@ -138,7 +139,7 @@ class Study(Simulation):
             return fit_ida(*runs.capacities(self.quantity, limit))
         return fit_binary(runs.im, demand >= limit, runs.record)
 
-    def _ladder(self) -> Floats:
+    def _intensity_levels(self) -> Floats:
         """Levels that span the records' capacities, as a coarse first pass finds them."""
         power, suite = parse_intensity(self.im).power, self.suite
         factors, margins = np.geomspace(1e-4, 50, 36), np.array([0.8, 1.1])
@@ -152,8 +153,3 @@ class Study(Simulation):
             first, last = (pilot.capacities(self.quantity, self.states[end])[0] for end in (0, -1))
         low, high = margins**power * [first.min(), last.max()]
         return np.geomspace(low, high, self.levels)
-
-
-def words(name: str) -> str:
-    """A name from the code, as a reader would say it."""
-    return name.replace("_", " ").replace("cps", "CPS")
