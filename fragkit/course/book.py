@@ -21,7 +21,9 @@ from fragkit.course.handouts import require_no_solutions, without_solutions
 from fragkit.reports.destination import Destination
 from fragkit.reports.earlier import from_book
 from fragkit.reports.kernel import execute
-from fragkit.reports.page import WIDGET_VIEW, markdown, output_html
+from fragkit.reports.messages import received
+from fragkit.reports.page import WIDGET_VIEW, markdown, output_html, outputs_of
+from fragkit.reports.parameters import INJECTED
 from fragkit.reports.running import read
 from fragkit.reports.wording import document, passage, render
 
@@ -56,9 +58,7 @@ def _run_chapter(source: NotebookNode) -> str:
     # A lesson must not find the uploads or the parameter file of whoever makes the book.
     with tempfile.TemporaryDirectory() as empty, chdir(empty):
         executed = execute(source, {}, progress=False)
-    books: dict[str, Any] = {}
-    for output in executed.cells.pop().outputs:
-        books |= output.get("metadata", {}).get(flipbook.CHANNEL, {})
+    (books,) = received(executed.cells.pop().outputs, flipbook.CHANNEL)
     return chapter(executed, books)
 
 
@@ -69,11 +69,11 @@ def chapter(notebook: NotebookNode, books: Mapping[str, Any] | None = None) -> s
         tags = cell.metadata.get("tags", ())
         if cell.cell_type == "markdown":
             parts.append(_prose(cell.source))
-        elif "injected-parameters" not in tags:
+        elif INJECTED not in tags:
             parts.append(highlight(cell.source, PythonLexer(), HtmlFormatter()))
             if "starter" not in tags:
                 book = (books or {}).get(str(cell.get("execution_count")))
-                parts += [_output(output, book) for output in cell.get("outputs", ())]
+                parts += [_output(output, book) for output in outputs_of(cell)]
     parts.append(flipbook.SCRIPT if books else "")
     return "\n".join(filter(None, parts)).replace("</pre>\n<pre>", "")
 

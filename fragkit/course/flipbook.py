@@ -11,11 +11,11 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from IPython.display import display
 from PIL import Image
 
 from fragkit.explorers.base import Explorer
 from fragkit.explorers.controls import written
+from fragkit.reports.messages import send
 from fragkit.reports.wording import render
 
 CHANNEL = "fragkit_flipbooks"  # The key, in an output's metadata, under which frames travel.
@@ -59,7 +59,7 @@ def publish(results: Mapping[int, Any]) -> None:
     books = {str(cell): draw(explorer) for cell, explorer in explorers.items()}
     while sum(map(_size, books.values())) > _PAGE_BUDGET:
         _thin(max(books.values(), key=_size))
-    display({"text/plain": ""}, metadata={CHANNEL: books}, raw=True)
+    send(CHANNEL, books)
 
 
 def draw(explorer: Explorer) -> dict[str, Any]:

@@ -15,10 +15,17 @@ from nbformat import NotebookNode
 
 from fragkit._progress import progress_bar
 from fragkit.errors import InputError
+from fragkit.reports import messages
 from fragkit.reports.parameters import INJECTED, injected
 
+_KERNEL_OPTIONS = [
+    "--log-level=CRITICAL",
+    f"--ext={messages.__name__}",
+    "--IPKernelApp.reraise_ipython_extension_failures=True",  # Else warnings would be lost unseen.
+]
 
-class _NudgingChannel(AsyncZMQSocketChannel):
+
+class _RetryingChannel(AsyncZMQSocketChannel):
     """A ZeroMQ socket can miss its wake-up, so ask again now and then and never wait blindly."""
 
     async def get_msg(self, timeout: float | None = None) -> Any:  # type: ignore[override]
@@ -39,7 +46,7 @@ class _ThisInterpreter(AsyncKernelManager):
         super().__init__(**options, kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
 
     def client(self, **options: Any) -> Any:
-        return super().client(**options, shell_channel_class=_NudgingChannel)
+        return super().client(**options, shell_channel_class=_RetryingChannel)
 
 
 def execute(notebook: NotebookNode, parameters: Mapping[str, Any], progress: bool) -> NotebookNode:
@@ -63,7 +70,7 @@ def execute(notebook: NotebookNode, parameters: Mapping[str, Any], progress: boo
             language="python",
             progress_bar=False,
             kernel_manager_class=_ThisInterpreter,
-            extra_arguments=["--log-level=CRITICAL"],
+            extra_arguments=_KERNEL_OPTIONS,
             on_cell_executed=cell_done,
         )
     except papermill.PapermillExecutionError as error:

@@ -1,7 +1,7 @@
 """An executed notebook as one HTML page that shows no code and asks nothing of the network."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from html import escape, unescape
 from typing import Any
 
@@ -10,12 +10,12 @@ from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 from nbformat import NotebookNode
 
 from fragkit._display import without_folders
+from fragkit.reports.messages import warnings_in
 from fragkit.reports.parameters import Parameter
 from fragkit.reports.wording import document, passage
 
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 _LEFT_OUT = {"exercise", "hint", "starter", "navigation"}
-_WARNING = re.compile(r"^.*?:\d+: (\w*Warning): (.*)$", re.MULTILINE)
 
 
 def page(
@@ -24,7 +24,7 @@ def page(
     summary: Mapping[str, Any],
     inputs: Iterable[tuple[str, Any]] | None = None,
 ) -> str:
-    """`summary` is what results.json holds, and `inputs` a template's own rows for its table."""
+    """The HTML of a report. `summary` is results.json, and `inputs` a template's own rows."""
     tagged = [(cell, set(cell.metadata.get("tags", ()))) for cell in notebook.cells]
     inputs_follow = "inputs" if any("inputs" in tags for _, tags in tagged) else "parameters"
     values = summary["parameters"]
@@ -41,7 +41,7 @@ def page(
                 prose = prose.replace("<details>", "<details open>")
             parts.append(prose)
         elif not tags & _LEFT_OUT:
-            parts += (output_html(output, paths) for output in cell.get("outputs", ()))
+            parts += (output_html(output, paths) for output in outputs_of(cell))
         if inputs_follow in tags:
             parts.append(table)
             table = ""
@@ -51,16 +51,6 @@ def page(
     heading = re.search(r"<h1.*?>(.*?)</h1>", body, re.DOTALL)
     title = unescape(re.sub("<.*?>", "", heading[1])) if heading else summary["notebook"]
     return document(title, body)
-
-
-def warnings_in(outputs: Iterable[NotebookNode]) -> list[str]:
-    """The warnings that were printed, each once, without the paths and code that Python adds."""
-    printed = "".join(output.text for output in outputs if output.get("name") == "stderr")
-    found = [
-        message if kind == "FragkitWarning" else f"{kind}: {message}"
-        for kind, message in _WARNING.findall(printed)
-    ]
-    return list(dict.fromkeys(found))
 
 
 def _stated(value: object) -> str:
@@ -74,13 +64,22 @@ def _stated(value: object) -> str:
     return "" if value is None else str(value)
 
 
+def outputs_of(cell: NotebookNode) -> Iterator[NotebookNode]:
+    """A cell's outputs, without the repeats of a warning."""
+    given: set[str] = set()
+    for output in cell.get("outputs", ()):
+        texts = warnings_in([output])
+        if not texts or not given.issuperset(texts):
+            yield output
+        given.update(texts)
+
+
 def output_html(output: NotebookNode, paths: Sequence[str] = ()) -> str:
-    """A warning names files without their folders, which are of no use to the page's reader."""
-    if output.output_type == "stream":
-        if output.name == "stdout":
-            return f"<pre>{escape(output.text)}</pre>"
-        notes = [escape(without_folders(warning, paths)) for warning in warnings_in([output])]
+    """An output as HTML. A warning names files without their folders, which no reader needs."""
+    if notes := [escape(without_folders(text, paths)) for text in warnings_in([output])]:
         return "".join(f'<p class="warning"><b>Warning:</b> {note}</p>' for note in notes)
+    if output.output_type == "stream":
+        return f"<pre>{escape(output.text)}</pre>" if output.name == "stdout" else ""
     data = output.get("data", {})
     plain = escape(data.get("text/plain", ""))
     if "image/png" in data:

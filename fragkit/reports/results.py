@@ -14,6 +14,7 @@ from fragkit.files.exchange.fragility_json import derived, to_json
 from fragkit.files.names import as_text
 from fragkit.fragility.curves import Curve
 from fragkit.fragility.model import FragilityModel, as_model
+from fragkit.reports.messages import received, send
 from fragkit.risk.convolution import Risk
 
 FORMAT = {"format": "fragkit results", "format_version": 1}
@@ -28,8 +29,6 @@ def keep(*, seed: int = 0, band: float = 0.9, **results: Any) -> None:
     Curves and models also go into fragility.json and curves.csv, where fitted ones have their
     `band`, drawn from `seed`.
     """
-    from IPython.display import display
-
     curves = [(name, value) for name, value in results.items() if isinstance(value, Curve)]
     several = {name: value for name, value in results.items() if isinstance(value, FragilityModel)}
     labels = [name for name, _ in curves] + [s for model in several.values() for s in model.states]
@@ -40,23 +39,22 @@ def keep(*, seed: int = 0, band: float = 0.9, **results: Any) -> None:
     tables = [_table(name, curve, band, seed) for name, curve in curves]
     models = {n: as_model(v) for n, v in results.items() if isinstance(v, Curve | FragilityModel)}
     stored = json.loads(to_json(models))["models"]
-    cargo = {"results": _plain(results), "curves": _plain(tables), "models": stored}
-    display({"text/plain": ""}, metadata={CHANNEL: cargo}, raw=True)
+    send(CHANNEL, {"results": _plain(results), "curves": _plain(tables), "models": stored})
 
 
 def kept_in(outputs: Iterable[Mapping[str, Any]]) -> list[Any]:
     """What each call of `keep` sent, among a notebook's outputs."""
-    return [each["metadata"][CHANNEL] for each in outputs if CHANNEL in each.get("metadata", ())]
+    return received(outputs, CHANNEL)
 
 
 def merged(kept: list[Any], part: str) -> dict[str, Any]:
     """The ``"results"`` or the ``"models"`` of all those calls. A name keeps its last value."""
-    return {name: value for cargo in kept for name, value in cargo[part].items()}
+    return {name: value for call in kept for name, value in call[part].items()}
 
 
 def curves_csv(kept: list[Any]) -> str | None:
     """The text of curves.csv, if any curves were kept."""
-    tables = [pd.DataFrame(dict(table)) for cargo in kept for table in cargo["curves"]]
+    tables = [pd.DataFrame(dict(table)) for call in kept for table in call["curves"]]
     if not tables:
         return None
     rows = pd.concat(tables)[_COLUMNS].map(as_text)

@@ -17,6 +17,7 @@ from fragkit.files.exchange import fragility_json
 from fragkit.reports.destination import Destination
 from fragkit.reports.earlier import from_report
 from fragkit.reports.installation import versions
+from fragkit.reports.messages import warnings_in
 from fragkit.reports.parameters import accept, declared, defaults_of, overridden
 from fragkit.reports.pdf import find_browser, print_to_pdf
 from fragkit.reports.results import CHANNEL, FORMAT, curves_csv, kept_in, merged
@@ -74,17 +75,20 @@ def report(
     import nbformat
 
     from fragkit.reports.kernel import execute
-    from fragkit.reports.page import WIDGET_VIEW, page, warnings_in
+    from fragkit.reports.page import WIDGET_VIEW, page
 
     with place.writing(outputs_due, optional=(*_CURVES, "report.pdf")) as draft:
         executed = execute(source, given, progress)
         outputs = [output for cell in executed.cells for output in cell.get("outputs", ())]
         kept = kept_in(outputs)
+        said = dict.fromkeys(overridden(source, values), "parameter-overridden")
+        said |= warnings_in(outputs)
         summary = FORMAT | {
             "notebook": path.stem,
             "parameters": values,
             "results": merged(kept, "results"),
-            "warnings": overridden(source, values) + warnings_in(outputs),
+            "warnings": list(said),
+            "warning_codes": list(said.values()),
             "versions": versions(),
         }
         text = json.dumps(summary, indent=2, default=str)

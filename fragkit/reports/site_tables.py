@@ -4,12 +4,12 @@ import os
 import re
 import warnings
 from collections.abc import Mapping
-from dataclasses import MISSING, asdict, fields
+from dataclasses import MISSING, asdict, fields, replace
 from pathlib import Path
 from typing import Any
 
 from fragkit import _checks as checks
-from fragkit.errors import InputError, warn
+from fragkit.errors import FragkitWarning, InputError, warn
 from fragkit.reports.settings import read_settings
 from fragkit.sites.site import Site
 from fragkit.sites.sources import Fault, Source, Zone
@@ -28,16 +28,16 @@ def text_or_site(given: Any) -> str | dict[str, Any]:
     if isinstance(given, Site):
         return table_of(given)
     if isinstance(given, Mapping):
-        return _whole(given)
+        return _complete_table(given)
     text = str(given) if type(given) is int else os.fspath(given)
     if not text.lower().endswith(_SUFFIXES):
         return text
     values = read_settings(Path(text).expanduser())
     inner = values.get(SITE_PARAMETER)
     try:
-        return _whole(inner if isinstance(inner, dict) and len(values) == 1 else values)
+        return _complete_table(inner if isinstance(inner, dict) and len(values) == 1 else values)
     except InputError as error:
-        raise InputError(f"{text}: {error}") from None
+        raise InputError(replace(error.finding, place=text)) from None
 
 
 def refuse_stray(name: str) -> None:
@@ -60,38 +60,36 @@ def table_of(site: Site) -> dict[str, Any]:
         key: [asdict(source) for source in site.sources if isinstance(source, kind)]
         for key, kind in _SOURCES.items()
     }
-    return _whole({"vs30": site.vs30, "model": site.model, **sources})
+    return _complete_table({"vs30": site.vs30, "model": site.model, **sources})
 
 
 def site_from(table: Mapping[str, Any]) -> Site:
     """The site of a whole table. An error or a warning names the source that it is about."""
     sources = [
-        _source(kind, entry, _called(kind, number, entry))
+        _source(kind, entry, _label(kind, number, entry))
         for key, kind in _SOURCES.items()
         for number, entry in enumerate(table[key], 1)
     ]
     return Site(sources, table["vs30"], table["model"])
 
 
-def _source(kind: type[Zone] | type[Fault], entry: Mapping[str, Any], called: str) -> Source:
-    def about(message: object) -> str:
-        # A file cannot divide, so the advice for Python becomes a number.
-        advice = re.sub(r"rate=1 / (\S+)$", lambda m: f"{1 / float(m[1]):.3g}", str(message))
-        return f"{called}: {advice}"
-
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
+def _source(kind: type[Zone] | type[Fault], entry: Mapping[str, Any], label: str) -> Source:
+    """A zone or a fault, whose errors and warnings have `label` as their place."""
+    with warnings.catch_warnings(record=True, action="always") as caught:
         try:
             source = kind(**entry)
         except InputError as error:
-            raise InputError(about(error)) from None
+            raise InputError(replace(error.finding, place=label)) from None
     for each in caught:
-        warn("site-source", about(each.message))
+        if isinstance(each.message, FragkitWarning):
+            warn(**asdict(replace(each.message.finding, place=label)))
+        else:
+            warnings.warn(each.message, stacklevel=2)
     return source
 
 
-def _whole(given: Mapping[str, Any]) -> dict[str, Any]:
-    """With numbers as numbers, and every default written out."""
+def _complete_table(given: Mapping[str, Any]) -> dict[str, Any]:
+    """A site's table, with its numbers as numbers and every default written out."""
     for key in given:
         if key not in _KEYS:
             raise checks.unknown("key of a site", key, _KEYS)
@@ -111,24 +109,24 @@ def _whole(given: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _entry(kind: type[Source], given: Mapping[str, Any], number: int) -> dict[str, Any]:
-    called, defaults = _called(kind, number, given), {f.name: f.default for f in fields(kind)}
+    label, defaults = _label(kind, number, given), {f.name: f.default for f in fields(kind)}
     for key in given:
         if re.match("return|recurrence", str(key)):
-            raise InputError(f"{called} takes no {key}; give its rate, as 0.002 for 500 years")
+            raise InputError(f"{label} takes no {key}; give its rate, as 0.002 for 500 years")
         if key not in defaults:
-            raise InputError(f"{called}: {checks.unknown('key', key, defaults)}")
+            raise InputError(f"{label}: {checks.unknown('key', key, defaults)}")
     if missing := [key for key in _needed(kind) if key not in given]:
-        raise InputError(f"{called} needs {' and '.join(missing)}")
+        raise InputError(f"{label} needs {' and '.join(missing)}")
     entry: dict[str, Any] = defaults | dict(given)
     for key, value in entry.items():
         if key == "magnitudes":
             ends = re.findall(r"[^\s,]+", value) if isinstance(value, str) else value
             listed = ends if hasattr(ends, "__iter__") else [ends]
-            entry[key] = [_number(f"{called}: each of magnitudes", each) for each in listed]
+            entry[key] = [_number(f"{label}: each of magnitudes", each) for each in listed]
         elif isinstance(defaults[key], str):
             entry[key] = str(value)
         else:
-            entry[key] = _number(f"{called}: {key}", value)
+            entry[key] = _number(f"{label}: {key}", value)
     return entry
 
 
@@ -136,13 +134,13 @@ def _needed(kind: type[Source]) -> list[str]:
     return [part.name for part in fields(kind) if part.default is MISSING]
 
 
-def _called(kind: type[Source], number: int, entry: Mapping[str, Any]) -> str:
+def _label(kind: type[Source], number: int, entry: Mapping[str, Any]) -> str:
     word = kind.__name__.lower()
     return f"the {word} {entry['name']!r}" if entry.get("name") else f"{word} {number}"
 
 
 def _number(name: str, value: Any) -> float:
-    """Text may be a fraction, as a rate often is."""
+    """A value as a number. Text may be a fraction, as a rate often is."""
     if isinstance(value, str):
         above, divided, below = value.partition("/")
         try:

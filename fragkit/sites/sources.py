@@ -8,7 +8,7 @@ import numpy as np
 
 from fragkit import _checks as checks
 from fragkit._checks import Floats
-from fragkit.errors import InputError, warn
+from fragkit.errors import Finding, InputError, warn
 
 MECHANISMS = {"strike-slip": "SS", "normal": "NS", "reverse": "RS"}
 _MAGNITUDE_STEP = 0.1
@@ -227,15 +227,16 @@ def _rate(value: Any, magnitude: float) -> float:
     rate, worldwide = checks.number("rate", value, 0), 15 * 10 ** (7 - magnitude)
     if rate > max(0.1, worldwide / 500):
         doubt = f"a rate of {rate:g} earthquakes a year of magnitude {magnitude:g} or more is "
-        doubt += "beyond any real source; "
-        doubt += (
-            f"if it is a return period in years, give rate=1 / {rate:g}"
+        doubt += "beyond any real source"
+        advice = (
+            f"if it is a return period in years, give {{rate}}=1 / {rate:g} "
+            f"(in a file, give {1 / rate:.3g})"
             if rate > 1
             else "is it a probability in many years, or in percent?"
         )
         if rate > max(1, worldwide / 20):
-            raise InputError(doubt)
-        warn("unlikely-source", doubt)
+            raise InputError(Finding("unlikely-source", doubt, advice=advice))
+        warn("unlikely-source", doubt, advice=advice)
     return rate
 
 

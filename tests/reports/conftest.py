@@ -9,6 +9,7 @@ from nbformat.v4 import new_output
 
 from fragkit.errors import InputError
 from fragkit.reports import kernel
+from fragkit.reports.messages import send_warning
 
 
 @pytest.fixture(autouse=True)
@@ -49,9 +50,10 @@ def in_process(monkeypatch):
                     pyplot.close("all")
             if "parameters" in cell.metadata.get("tags", ()):
                 names |= parameters
-            lines = [f"cell:1: {each.category.__name__}: {each.message}\n" for each in said]
+            for each in said:
+                send_warning(each.message, each.category)
             cell.metadata.papermill = {}
-            cell.outputs = [*outputs, new_output("stream", name="stderr", text="".join(lines))]
+            cell.outputs = list(outputs)
             outputs.clear()
         return executed
 

@@ -201,6 +201,7 @@ def test_an_example_is_named_though_it_comes_as_a_file(run):
 def test_the_examples_curve_is_not_joined_to_other_masses_in_silence(run):
     done, _ = run(pushover="example", masses="200e3,200e3,200e3,180e3", shape=[], height=None)
     assert any("example, and is joined to your masses;" in each for each in done["warnings"])
+    assert done["warning_codes"][0] == "example-input"
 
 
 def test_a_warning_on_the_page_names_no_folder(run, tmp_path):

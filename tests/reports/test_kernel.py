@@ -10,6 +10,7 @@ from nbformat.v4 import new_code_cell, new_notebook
 import fragkit as fk
 from fragkit.course import report
 from fragkit.reports.kernel import execute
+from fragkit.reports.messages import warnings_in
 from fragkit.reports.parameters import declared, overridden
 
 
@@ -25,6 +26,38 @@ def test_a_report_of_a_report_states_what_it_used(tmp_path):
     html = (tmp_path / "b/report.html").read_text(encoding="utf-8")
     assert again["parameters"] == {"count": 100, "n": 3}
     assert "<pre>100 3" in html and "<td>count</td><td>100</td>" in html
+
+
+def test_warnings_reach_the_page_as_data_with_their_codes(tmp_path):
+    code = """import sys, warnings, numpy
+from concurrent.futures import ThreadPoolExecutor
+from fragkit.errors import warn
+warn("some-code", "first <line>\\nand second", "a.csv")
+warn("some-code", "first <line>\\nand second", "a.csv")
+numpy.log(0)
+ThreadPoolExecutor().submit(warnings.warn, "from a thread").result()
+print("no warning", file=sys.stderr)"""
+    nbformat.write(notebook("n = 1", code, "n = 2"), tmp_path / "mine.ipynb")
+    done = report(tmp_path / "out", tmp_path / "mine.ipynb", progress=False)
+    assert dict(zip(done["warning_codes"], done["warnings"], strict=True)) == {
+        "parameter-overridden": "n is stated as 1, but a later cell sets it to 2",
+        "some-code": "a.csv: first <line>\nand second",
+        "RuntimeWarning": "RuntimeWarning: divide by zero encountered in log",
+        "UserWarning": "UserWarning: from a thread",
+    }
+    html = (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    assert html.count('class="warning"') == 3 and html.count("first &lt;line&gt;") == 2
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="workers are forked only on Linux")
+def test_a_warning_in_a_worker_process_is_not_lost():
+    code = """import multiprocessing, time, warnings
+from concurrent.futures import ProcessPoolExecutor
+with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
+    pool.submit(warnings.warn, "from a worker").result()
+time.sleep(1)"""
+    outputs = execute(notebook("n = 1", code), {}, progress=False).cells[-1].outputs
+    assert warnings_in(outputs)["UserWarning: from a worker"] == "UserWarning"
 
 
 def test_an_injected_cell_with_code_in_it_is_refused():

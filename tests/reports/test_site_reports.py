@@ -125,6 +125,7 @@ def test_a_fit_in_its_own_measure_meets_the_closed_form(tmp_path, undrawn, count
 def test_a_doubtful_source_is_named_in_the_report(tmp_path, undrawn, counts):
     done = report(tmp_path / "out", "fit", counts | {"hazard": one_fault(rate=0.5, name="Ridge")})
     assert any(each.startswith("the fault 'Ridge': a rate of 0.5") for each in done["warnings"])
+    assert "unlikely-source" in done["warning_codes"]
 
 
 def test_each_row_may_name_its_site(tmp_path, undrawn, counts):
@@ -244,7 +245,7 @@ def test_a_quiet_site_gets_a_bound_and_no_stripe_beyond_ten_million_years(fault)
     words = building_view.findings(study, cautions).data + view.risk_table(study).data
     assert "in the next 50 years is less than 0.005%" in words
     assert not re.search(r"e-\d+%|,000,000,000", words)
-    assert not [each for each in cautions if "may be too low" in each]
+    assert not [each for each in cautions if "may be too low" in str(each)]
 
 
 def test_a_weak_building_beside_a_fault_is_damaged_by_nearly_every_earthquake():

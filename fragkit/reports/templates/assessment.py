@@ -2,10 +2,9 @@
 
 import math
 import os
-import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, nullcontext
+from collections.abc import Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import cached_property
 from operator import attrgetter
@@ -15,7 +14,7 @@ from typing import Any, ClassVar, Self
 from fragkit import _checks as checks
 from fragkit import cases
 from fragkit._bundle import EXAMPLES
-from fragkit.errors import ChoiceError, FragkitWarning, InputError, ignoring, warn
+from fragkit.errors import ChoiceError, InputError, arguments_known_as, ignoring, warn
 from fragkit.files.hazards.reader import read_hazard
 from fragkit.fitting.goodness import goodness_of_fit
 from fragkit.fragility.model import FragilityModel
@@ -30,19 +29,6 @@ from fragkit.units import measure_conversion, parse_measure, relabel
 
 HAZARD_ARGUMENTS = {name: f"hazard_{name}" for name in ("measure", "site", "kind", "years")}
 _STEP_BETA = 0.01  # Peaks are only computed to 1%, so a smaller scatter has no form to speak of.
-
-
-@contextmanager
-def known_as(names: Mapping[str, str]) -> Iterator[None]:
-    """A reader's errors and warnings, with its arguments under the names of the parameters."""
-    try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", FragkitWarning)
-            yield
-    except InputError as error:
-        raise error.renamed(names) from None
-    for each in caught:
-        warn("reader", str(InputError(each.message).renamed(names)))
 
 
 @dataclass(frozen=True)
@@ -193,7 +179,9 @@ class Assessment(ABC):
             try:
                 return self.site_model.hazard(name).to(unit)
             except InputError as error:
-                raise InputError(f"the site gives no hazard in {self.measure}: {error}") from None
+                raise InputError(
+                    f"the site gives no hazard in {self.measure}: {error}", error.code
+                ) from None
         if not self.own("hazard"):
             if name != "PGA":
                 raise InputError(
@@ -209,7 +197,7 @@ class Assessment(ABC):
         """The hazard file's curve or, if it has several measures, the one with this name."""
         path = str(self.hazard)
         given = self.hazard_site or None, self.hazard_years, self.hazard_kind or None
-        with known_as(HAZARD_ARGUMENTS):
+        with arguments_known_as(HAZARD_ARGUMENTS):
             try:
                 found = read_hazard(path, self.hazard_measure or None, *given)
             except ChoiceError as error:

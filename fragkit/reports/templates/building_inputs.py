@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 
 from fragkit import cases
-from fragkit.errors import InputError, warn
+from fragkit.errors import InputError, arguments_known_as, warn
 from fragkit.files.pushovers.reader import read_pushover
 from fragkit.motions.intensity import parse_intensity
 from fragkit.motions.records import Suite
 from fragkit.reports.parameters import declared_by_template
-from fragkit.reports.templates.assessment import known_as
 from fragkit.reports.templates.simulation import Simulation
 from fragkit.reports.templates.stripes import near_period
 from fragkit.structures.buildings.building import STATES, Building
@@ -152,7 +151,7 @@ class BuildingInputs(Simulation):
             }
             if "+" in self.shear_column:
                 options["shear"] = self.shear_column.split("+")
-            with known_as(PUSHOVER_ARGUMENTS):
+            with arguments_known_as(PUSHOVER_ARGUMENTS):
                 curve = read_pushover(self.pushover, **options)
         else:
             example = cases.example_building()

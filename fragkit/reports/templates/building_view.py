@@ -12,7 +12,7 @@ from IPython.display import HTML
 from matplotlib import pyplot
 
 from fragkit import plots
-from fragkit.errors import FragkitWarning, InputError, ignoring, warn
+from fragkit.errors import FragkitWarning, InputError, ignoring
 from fragkit.plots.style import COLORS, DASHES
 from fragkit.reports.templates import view
 from fragkit.reports.templates.building import DEMAND, BuildingStudy
@@ -20,7 +20,7 @@ from fragkit.reports.wording import LEAST_RATE, passage
 from fragkit.units import parse_measure, split_name
 
 
-def assess(values: Mapping[str, Any]) -> tuple[BuildingStudy, list[str]]:
+def assess(values: Mapping[str, Any]) -> tuple[BuildingStudy, list[Warning | str]]:
     """The study, computed, and its warnings, which are held back to stand under the findings."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", FragkitWarning)
@@ -29,11 +29,13 @@ def assess(values: Mapping[str, Any]) -> tuple[BuildingStudy, list[str]]:
             _ = study.limit_rows, study.stripes_table, study.loss, study.vulnerability
         except InputError as error:  # A wrong unit that was warned of is the likely cause.
             earlier = "".join(f"{each.message}. " for each in caught[:2])
-            raise InputError(f"{earlier}Then {error}" if earlier else str(error)) from None
-    return study, list(dict.fromkeys(str(each.message) for each in caught))
+            raise InputError(
+                f"{earlier}Then {error}" if earlier else str(error), error.code
+            ) from None
+    return study, [each.message for each in caught]
 
 
-def findings(study: BuildingStudy, cautions: list[str]) -> HTML:
+def findings(study: BuildingStudy, cautions: list[Warning | str]) -> HTML:
     """For an owner: the verdict, what each degree of damage takes, and what that rests on."""
     name = parse_measure(study.measure).name
     kind, periods = split_name(name)
@@ -64,9 +66,10 @@ def _collapse(study: BuildingStudy) -> dict[str, Any]:
     }
 
 
-def repeat(cautions: list[str]) -> None:
+def repeat(cautions: list[Warning | str]) -> None:
+    """Issue the warnings that `assess` held back, each as it was, with its own code."""
     for caution in cautions:
-        warn("building-caution", caution)
+        warnings.warn(caution, stacklevel=2)
 
 
 def draw_capacity(study: BuildingStudy) -> None:

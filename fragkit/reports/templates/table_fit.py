@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from fragkit._bundle import EXAMPLES
-from fragkit.errors import InputError
+from fragkit.errors import InputError, arguments_known_as
 from fragkit.files.results.observations import Observations
 from fragkit.files.results.reader import read_results
 from fragkit.fragility.model import FragilityModel
-from fragkit.reports.templates.assessment import Assessment, known_as
+from fragkit.reports.templates.assessment import Assessment
 
 _EXAMPLE_LIMITS = [4.0, 8.0]  # cm
 _KINDS = {
@@ -50,7 +50,7 @@ class TableFit(Assessment):
         given |= {"failures": _listed(self.failures), "states": _listed(self.state_names)}
         given |= {"runs_per_level": self.runs_per_level, "levels": self.levels or None}
         path = self.table if self.own("table") else EXAMPLES / "ida.csv"
-        with known_as(TABLE_ARGUMENTS):
+        with arguments_known_as(TABLE_ARGUMENTS):
             return read_results(path, self.kind or None, measure=self.im_measure or None, **given)
 
     @property
