@@ -48,7 +48,7 @@ def main() -> None:
 
 
 def _load_nbformat_quickly() -> None:
-    """Without jsonschema's optional grammar of IRIs: it takes seconds, and no notebook needs it."""
+    """Import nbformat without jsonschema's grammar of IRIs, which is slow and is never needed."""
     if "rfc3987_syntax" not in sys.modules:
         sys.modules["rfc3987_syntax"] = None  # type: ignore[assignment]
         try:
@@ -70,7 +70,7 @@ def lab(arguments: tuple[str, ...]) -> None:
 
     folder, options = folder_and_options(arguments)
     if ANSWERED_AT_ONCE.isdisjoint(options):
-        _tell_of([copy_course(folder)], folder)
+        _print_copies([copy_course(folder)], folder)
         click.echo("For a fresh copy of a lesson, rename yours and run this command again.")
     sys.exit(open_lab(folder, options))
 
@@ -175,7 +175,7 @@ def handout(output: Path, solutions: bool, seed: int | None, students: Path | No
         found = {path.parent.name for path in output.glob("*/00_*.ipynb")}
         if others := sorted(found - set(listed)):
             click.echo(f"These are not on the list, and are left as they were: {', '.join(others)}")
-    _tell_of(copies, output)
+    _print_copies(copies, output)
     if unmet := [path.relative_to(output) for each in copies for path in each.unmet]:
         asked = "with solutions" if solutions else "without solutions"
         asked += "" if seed is None else f" and with the seed {seed}"
@@ -188,7 +188,7 @@ def handout(output: Path, solutions: bool, seed: int | None, students: Path | No
         require_no_solutions(output)
 
 
-def _tell_of(copies: "list[Copies]", folder: Path) -> None:
+def _print_copies(copies: "list[Copies]", folder: Path) -> None:
     added = sum(len(each.added) for each in copies)
     click.echo(f"Copied {added} notebooks to {folder}. Your own changes are kept.")
     if refreshed := sum(len(each.refreshed) for each in copies):

@@ -2,11 +2,9 @@
 
 from fragkit.course.exercises import check
 from fragkit.course.own_building import OwnBuilding
-from fragkit.course.parameter_box import ParameterBox
-from fragkit.course.uploads import Upload
+from fragkit.course.uploads import ParameterBox, Upload
 from fragkit.reports.batch import report_each
-from fragkit.reports.installation import installation
-from fragkit.reports.results import keep
+from fragkit.reports.results import installation, keep
 from fragkit.reports.running import report
 from fragkit.reports.wording import chance
 

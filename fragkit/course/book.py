@@ -18,8 +18,7 @@ from fragkit._bundle import course_notebooks
 from fragkit._progress import progress_bar
 from fragkit.course import flipbook
 from fragkit.course.handouts import require_no_solutions, without_solutions
-from fragkit.reports.destination import Destination
-from fragkit.reports.earlier import from_book
+from fragkit.reports.destination import Destination, from_book
 from fragkit.reports.kernel import execute
 from fragkit.reports.messages import received
 from fragkit.reports.page import WIDGET_VIEW, markdown, output_html, outputs_of

@@ -30,7 +30,7 @@ def is_unchanged(copy: NotebookNode) -> bool:
 
 
 def digest(notebook: NotebookNode) -> str:
-    """Of all that a learner can write, but for the seed, which a refreshed copy keeps."""
+    """A hash of all that a learner can write, but for the seed, which a refreshed copy keeps."""
     cells = [
         (
             cell.cell_type,

@@ -19,8 +19,7 @@ from fragkit.course import editions
 from fragkit.errors import InputError
 from fragkit.files.names import as_text, folder_name
 from fragkit.files.sources import read_text
-from fragkit.reports.destination import Destination
-from fragkit.reports.earlier import from_class
+from fragkit.reports.destination import Destination, from_class
 
 _SOLUTION = re.compile(r"\s*<details>\s*<summary>Solution</summary>.*?</details>", re.DOTALL)
 # The same fold in a saved notebook, where an editor may have escaped the bracket, or in a page.
@@ -129,7 +128,7 @@ def require_no_solutions(folder: Path) -> None:
 
 
 def without_solutions(notebook: NotebookNode) -> NotebookNode:
-    """The hints and the checks stay."""
+    """A copy of a lesson with no solutions. The hints and the checks stay."""
     notebook = deepcopy(notebook)
     for cell in _tagged(notebook, "hint"):
         cell.source = _SOLUTION.sub("", cell.source)
@@ -137,7 +136,7 @@ def without_solutions(notebook: NotebookNode) -> NotebookNode:
 
 
 def _drop_checkpoint(path: Path) -> bool:
-    """Jupyter keeps a hidden copy of each notebook that it opens. One with no edit can go."""
+    """Delete Jupyter's hidden copy of a notebook if it has no edit, and say whether it is gone."""
     copy = _read_copy(path) if path.parent.name == ".ipynb_checkpoints" else None
     if copy is not None and editions.is_unchanged(copy):
         with suppress(OSError):
@@ -178,7 +177,7 @@ def _refresh(
 
 
 def _copy_sketch(source: Path, target: Path) -> None:
-    """A copy ends in a checksum of itself, by which an edit shows."""
+    """Copy a sketch, unless it was edited. A copy ends in its own checksum, which shows that."""
 
     def signed(drawing: str) -> str:
         return f"{drawing}<!-- copy {zlib.crc32(drawing.encode()):08x} -->\n"

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from fragkit._display import Summarized
-from fragkit.course.parameter_box import STARTER
+from fragkit.course.uploads import STARTER
 from fragkit.errors import InputError, ignoring
 from fragkit.reports import running
 from fragkit.reports.parameter_files import read_parameters
@@ -61,7 +61,7 @@ class OwnBuilding(Summarized):
             given = {name: x for name, x in given.items() if not name.startswith("hazard")}
         if method == "ida":
             given.pop("records_per_stripe", None)
-        self._given = given
+        self._parameters = given
 
         self._study = study = BuildingStudy.from_names(given)
         self.building, self.im, self.motions = study.building, study.shaking, study.motions_and_note
@@ -102,7 +102,7 @@ class OwnBuilding(Summarized):
                     f"the report in {folder} is of your own {' and '.join(sorted(lost))}, for "
                     "which an example stands in now; choose another folder"
                 )
-        return running.report(folder, "building", self._given, inputs=[self._file])
+        return running.report(folder, "building", self._parameters, inputs=[self._file])
 
     @property
     def note(self) -> str:

@@ -11,12 +11,12 @@ import pandas as pd
 from fragkit._display import without_folders
 from fragkit._progress import progress_bar
 from fragkit.errors import InputError
+from fragkit.files.cells import read_cells
 from fragkit.files.names import as_text, folder_name
-from fragkit.reports.destination import Destination
-from fragkit.reports.earlier import from_set
+from fragkit.files.sources import read_text
+from fragkit.reports.destination import Destination, from_set
 from fragkit.reports.index import index_page
-from fragkit.reports.parameter_files import read_cases
-from fragkit.reports.parameters import accept, declared, defaults_of, require_known
+from fragkit.reports.parameters import Parameter, accept, declared, defaults_of, require_known
 from fragkit.reports.pdf import find_browser
 from fragkit.reports.running import beside, locate, paths_in, read, report
 
@@ -26,6 +26,7 @@ _NO_COLLAPSE = (
     "Not assessed, which is no sign of safety: the pushover curve never falls, so it cannot show "
     "when the building would collapse."
 )
+_REMARKS = r"(?i)(note|remark|comment)s?"
 _RESERVED = r"con|prn|aux|nul|(com|lpt)\d"  # Windows takes these for devices.
 
 
@@ -41,14 +42,20 @@ def report_each(
 ) -> pd.DataFrame:
     """Write a report for each case into a folder of its own, then index.html and summary.csv.
 
-    A case that fails does not stop the others. The summary is returned, and its column ``error``
-    is empty where all went well. As in `report`, no input and no file of the user's is replaced.
+    A case that fails does not stop the others. As in `report`, no input and no file of the user's
+    is replaced.
 
     Parameters
     ----------
     cases
         A table or its file, with a column for each parameter and a row for each case; or a list of
         mappings. An entry ``case`` names it. A blank takes the value in `parameters`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The summary, with a row for each case and limit. A median is in its ``measure``'s unit, and
+        a rate is per year. The column ``error`` is empty where all went well.
     """
     path, folder = locate(notebook), Path(folder).expanduser()
     source, read_from = read(path), [path, *inputs]
@@ -115,6 +122,25 @@ def report_each(
         page = index_page(public, left_over(folder, summary))
         (draft / "index.html").write_text(page, encoding="utf-8")
     return summary
+
+
+def read_cases(path: Path, known: Mapping[str, Parameter]) -> list[dict[str, Any]]:
+    """For each row of a table of cases, its cells by heading, as text. A blank cell is left out."""
+    cells = read_cells(read_text(path), headed=True)
+    spelled = {name.lower(): name for name in ("case", *known)}
+    names = [spelled.get(heading.lower(), heading) for heading in cells.headings]
+    names = ["" if re.fullmatch(_REMARKS, name) and name not in known else name for name in names]
+    if twice := [name for name in names if name and names.count(name) > 1]:
+        raise cells.text.error(f"the column {twice[0]!r} is given twice")
+
+    def value(name: str, cell: str) -> str:
+        kind = known[name].kind if name in known else "str"
+        # In a list, a comma parts the numbers unless the table has set commas free for decimals.
+        decimal = kind == "float" or (kind == "list[float]" and cells.delimiter != ",")
+        return re.sub(r"(?<=\d),(?=\d)", ".", cell) if decimal and "." not in cell else cell
+
+    rows = (zip(names, row, strict=True) for row in cells.rows)
+    return [{name: value(name, cell) for name, cell in row if name and cell} for row in rows]
 
 
 def left_over(folder: Path, summary: pd.DataFrame) -> list[str]:

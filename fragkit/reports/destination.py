@@ -2,7 +2,8 @@
 
 The last line of the folder's front page is a comment, the receipt, with a digest of each file that
 was written with it. So an edit shows, and the proof goes wherever the folder is copied. Where there
-is no receipt, an edit cannot be seen, so the earlier files are moved aside and none is lost.
+is no receipt, an edit cannot be seen, so the earlier files are moved aside and none is lost. The
+functions `from_report`, `from_set`, `from_book` and `from_class` know such files by their content.
 """
 
 import filecmp
@@ -22,6 +23,16 @@ from fragkit.errors import InputError
 
 _RECEIPT_VERSION = 1
 _RECEIPT = re.compile(rb"<!-- fragkit wrote (\{.*\}) -->\r?\n?")
+# What each output holds. That cannot show that nobody has edited it, only that it may be moved.
+_REPORT = {
+    "report.html": rb"<p>Made with [^<]*fragkit",
+    "results.json": rb'"fragkit results"',
+    "report.ipynb": rb'"papermill"',
+    "report.pdf": rb"Skia/PDF",
+    "curves.csv": rb"curve\W+measure\W+im\W+probability",
+    "fragility.json": rb'"fragkit fragility"',
+}
+_SET = {"index.html": rb"<h1>Reports</h1>", "summary.csv": rb"row\W+case\W+folder"}
 
 
 @dataclass(frozen=True)
@@ -89,12 +100,12 @@ class Destination:
                 receipt = {"version": _RECEIPT_VERSION, "kind": self.kind, "files": files}
                 with (draft / self.front).open("a", encoding="utf-8") as page:
                     page.write(f"<!-- fragkit wrote {json.dumps(receipt)} -->\n")
-            aside = self._aside(draft, [*written, *stale])
+            aside = self._backup_folder(draft, [*written, *stale])
             move_in(draft, self.folder, stale, aside)
         if aside is not None:
             print(f"The earlier files may hold edits, so they are kept in {aside}", file=sys.stderr)
 
-    def _aside(self, draft: Path, names: list[str]) -> Path | None:
+    def _backup_folder(self, draft: Path, names: list[str]) -> Path | None:
         """A new folder for these files, unless a receipt or the draft shows that none is lost."""
         present = [name for name in names if (self.folder / name).exists()]
         same = filecmp.cmpfiles(draft, self.folder, present, shallow=False)[0]
@@ -126,9 +137,32 @@ class Destination:
 
 
 def _digest(path: Path) -> str:
-    """It ignores what is nobody's work: git's line endings, and Jupyter's saving of a notebook."""
+    """A file's hash, which ignores git's line endings and Jupyter's saving of a notebook."""
     data = _RECEIPT.sub(b"", path.read_bytes()).replace(b"\r\n", b"\n")
     if path.suffix == ".ipynb":
         sources = ("".join(cell["source"]) for cell in json.loads(data)["cells"])
         data = json.dumps([source for source in sources if source]).encode()
     return hashlib.sha256(data).hexdigest()[:32]
+
+
+def from_report(path: Path) -> bool:
+    """Whether a report wrote this. Curves, a notebook or a PDF with no report beside are not."""
+    beside = [path.with_name(name) for name in ("report.html", "results.json")]
+    return _holds(path, _REPORT[path.name]) and any(_holds(p, _REPORT[p.name]) for p in beside)
+
+
+def from_set(path: Path) -> bool:
+    return _holds(path, _SET[path.name])
+
+
+def from_book(path: Path) -> bool:
+    return _holds(path, rb'<nav><a href="index.html"[^>]*>The fragkit course')
+
+
+def from_class(path: Path) -> bool:
+    """Whether this is a class's list of seeds. With a further column, it is the teacher's own."""
+    return _holds(path, rb"\Aname,seed,folder\r?\n")
+
+
+def _holds(path: Path, mark: bytes) -> bool:
+    return path.is_file() and re.search(mark, path.read_bytes()) is not None

@@ -40,7 +40,7 @@ def _case(table: pd.DataFrame) -> dict[str, Any]:
 
 
 def _cells(row: dict[str, Any]) -> dict[str, str]:
-    """A median has its measure beside it, and a probability its span of years."""
+    """A row's cells as text. A median has its measure, and a probability its span of years."""
     cells = {
         name: _text(row[name], _FORMATS.get(name, ".4g")) for name in row if name not in _ELSEWHERE
     }

@@ -74,7 +74,7 @@ def execute(notebook: NotebookNode, parameters: Mapping[str, Any], progress: boo
             on_cell_executed=cell_done,
         )
     except papermill.PapermillExecutionError as error:
-        ours = error.ename in _names_below(InputError)
+        ours = error.ename in _subclass_names(InputError)
         cause = error.evalue if ours else f"{error.ename}: {error.evalue}"
         raise InputError(f"the notebook stopped at its cell {error.exec_count}: {cause}") from error
     except DeadKernelError as error:
@@ -89,7 +89,7 @@ def execute(notebook: NotebookNode, parameters: Mapping[str, Any], progress: boo
 
 
 def _refuse_exit(cell: NotebookNode, reply: Mapping[str, Any]) -> None:
-    """papermill takes sys.exit() for a good end, and does not notice IPython's exit() at all."""
+    """Raise `InputError` if the cell called ``exit``, which papermill takes for a good end."""
     exits = [each for each in (reply, *cell.outputs) if each.get("ename") == "SystemExit"]
     if exits or any(each.get("source") == "ask_exit" for each in reply.get("payload", ())):
         said = exits[0]["evalue"] if exits else ""
@@ -99,6 +99,6 @@ def _refuse_exit(cell: NotebookNode, reply: Mapping[str, Any]) -> None:
         )
 
 
-def _names_below(kind: type) -> set[str]:
-    """A kernel sends only the name of an error's class."""
-    return {kind.__name__}.union(*map(_names_below, kind.__subclasses__()))
+def _subclass_names(kind: type) -> set[str]:
+    """The names of a class and of all its subclasses. A kernel sends only an error's name."""
+    return {kind.__name__}.union(*map(_subclass_names, kind.__subclasses__()))

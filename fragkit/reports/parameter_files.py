@@ -1,22 +1,28 @@
-"""Parameters from a YAML or TOML file, and cases from a table."""
+"""Parameters from a YAML or TOML file."""
 
 import re
-from collections.abc import Mapping
+import tomllib
 from pathlib import Path
 from typing import Any
 
-from fragkit.errors import InputError
-from fragkit.files.cells import read_cells
-from fragkit.files.sources import read_text
-from fragkit.reports.parameters import Parameter
-from fragkit.reports.settings import read_settings
-from fragkit.reports.site_tables import SITE_PARAMETER, refuse_stray
+import yaml
 
-_REMARKS = r"(?i)(note|remark|comment)s?"
+from fragkit.errors import InputError
+from fragkit.files.sources import as_path, read_bytes, read_text
+from fragkit.files.text import Text
+
+SITE_PARAMETER = "hazard"
+SITE_KEYS = ("vs30", "model", "zones", "faults")
+_BLANKS = ("", "~", "null")
+# Lines that only a site has: a list of tables, the start of its sources, or its own first key.
+_SITE = re.compile(
+    r"^- *(\{|\w+:)|^(zone|fault)s?:[ \[]*(\{|#|$)|^hazard: *(#.*)?\n(vs30|model):", re.MULTILINE
+)
+_DEEPEST = 5  # The file, a site, its zones, one zone and its magnitudes.
 
 
 def read_parameters(path: Path) -> dict[str, Any]:
-    """Names and values. Each is one value or a list of them, except for a site."""
+    """The parameters in a file, by name. Each is one value or a list of them, except for a site."""
     values = read_settings(path)
     for name, value in values.items():
         entries = value if isinstance(value, list) else [value]
@@ -28,20 +34,49 @@ def read_parameters(path: Path) -> dict[str, Any]:
     return values
 
 
-def read_cases(path: Path, known: Mapping[str, Parameter]) -> list[dict[str, Any]]:
-    """A row's cells by heading, as text. A blank cell is left out."""
-    cells = read_cells(read_text(path), headed=True)
-    spelled = {name.lower(): name for name in ("case", *known)}
-    names = [spelled.get(heading.lower(), heading) for heading in cells.headings]
-    names = ["" if re.fullmatch(_REMARKS, name) and name not in known else name for name in names]
-    if twice := [name for name in names if name and names.count(name) > 1]:
-        raise cells.text.error(f"the column {twice[0]!r} is given twice")
+def refuse_stray(name: str) -> None:
+    """An error if this name, which is no parameter, seems meant for a site."""
+    if name in ("site", "sources", *SITE_KEYS):
+        raise InputError(
+            f"{name} is not a parameter. A site goes under {SITE_PARAMETER}, which takes the word "
+            f"example, a YAML or TOML file, or a table of {', '.join(SITE_KEYS)}"
+        )
 
-    def value(name: str, cell: str) -> str:
-        kind = known[name].kind if name in known else "str"
-        # In a list, a comma parts the numbers unless the table has set commas free for decimals.
-        decimal = kind == "float" or (kind == "list[float]" and cells.delimiter != ",")
-        return re.sub(r"(?<=\d),(?=\d)", ".", cell) if decimal and "." not in cell else cell
 
-    rows = (zip(names, row, strict=True) for row in cells.rows)
-    return [{name: value(name, cell) for name, cell in row if name and cell} for row in rows]
+def read_settings(path: Path) -> dict[str, Any]:
+    """A file's names and values, less the blanks. YAML's stay text until they are used."""
+    text = read_text(path)
+    source = "\n".join(text.lines)
+    first = next((line for line in text.lines if line.strip() and not line.startswith("#")), "")
+    try:
+        if re.match(r"""[\w"'.-]+\s*=|\[""", first):
+            return tomllib.loads(source)
+        # The lines come without indentation, so a stray space does no harm. A site needs it.
+        root = yaml.compose(
+            read_bytes(as_path(path)) if _SITE.search(source) else source, yaml.BaseLoader
+        )
+    except (tomllib.TOMLDecodeError, yaml.YAMLError, RecursionError) as error:
+        raise text.error(f"cannot read it as YAML or TOML: {error}") from None
+    if root is None:
+        return {}
+    if not isinstance(root, yaml.MappingNode):
+        raise text.error("it must hold lines such as 'seed: 2'")
+    return _value(text, root, 1)
+
+
+def _value(text: Text, node: yaml.Node, depth: int) -> Any:
+    if isinstance(node, yaml.ScalarNode):
+        return node.value
+    if depth > _DEEPEST:
+        raise text.error("this is nested too deeply", node.start_mark.line)
+    if isinstance(node, yaml.SequenceNode):
+        return [_value(text, each, depth + 1) for each in node.value]
+    values: dict[str, Any] = {}
+    for key, entry in node.value:
+        if not isinstance(key, yaml.ScalarNode):
+            raise text.error("this name is not a word", key.start_mark.line)
+        if key.value in values:
+            raise text.error(f"{key.value} is given twice; keep only one", key.start_mark.line)
+        if not isinstance(entry, yaml.ScalarNode) or entry.style or entry.value not in _BLANKS:
+            values[key.value] = _value(text, entry, depth + 1)
+    return values

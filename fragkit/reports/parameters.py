@@ -27,7 +27,8 @@ from typing import TYPE_CHECKING, Any
 from fragkit import _checks as checks
 from fragkit._bundle import NOTEBOOKS
 from fragkit.errors import InputError
-from fragkit.reports.site_tables import SITE_PARAMETER, refuse_stray, text_or_site
+from fragkit.reports.parameter_files import SITE_PARAMETER, refuse_stray
+from fragkit.reports.site_tables import text_or_site
 
 if TYPE_CHECKING:
     from nbformat import NotebookNode

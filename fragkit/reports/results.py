@@ -1,9 +1,11 @@
-"""Results on their way from a running notebook to results.json and curves.csv."""
+"""What results.json and curves.csv hold: a notebook's results, and the versions that gave them."""
 
 import json
 import math
+import platform
 from collections.abc import Iterable, Mapping
 from dataclasses import fields
+from importlib.metadata import version
 from typing import Any
 
 import numpy as np
@@ -14,6 +16,7 @@ from fragkit.files.exchange.fragility_json import derived, to_json
 from fragkit.files.names import as_text
 from fragkit.fragility.curves import Curve
 from fragkit.fragility.model import FragilityModel, as_model
+from fragkit.motions.recorded import has_far_field
 from fragkit.reports.messages import received, send
 from fragkit.risk.convolution import Risk
 
@@ -28,6 +31,11 @@ def keep(*, seed: int = 0, band: float = 0.9, **results: Any) -> None:
     Numbers, text, lists, dictionaries, tables, curves, models and risks go into results.json.
     Curves and models also go into fragility.json and curves.csv, where fitted ones have their
     `band`, drawn from `seed`.
+
+    Returns
+    -------
+    None
+        The results leave as an invisible output of the cell, where `report` finds them.
     """
     curves = [(name, value) for name, value in results.items() if isinstance(value, Curve)]
     several = {name: value for name, value in results.items() if isinstance(value, FragilityModel)}
@@ -95,3 +103,20 @@ def _plain(value: Any) -> Any:
     if value is None or isinstance(value, str | int):
         return value
     raise InputError(f"a {type(value).__name__} cannot be kept in results.json")
+
+
+def versions() -> dict[str, str]:
+    packages = ("fragkit", "numpy", "scipy", "numba", "pandas", "matplotlib")
+    return {"Python": platform.python_version()} | {name: version(name) for name in packages}
+
+
+def installation() -> pd.DataFrame:
+    """List the versions that results depend on, and whether the recorded motions are there.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for Python, for each library and for the recorded motions, in the column ``found``.
+    """
+    records = "installed" if has_far_field() else "not installed: simulated motions stand in"
+    return pd.Series(versions() | {"recorded motions": records}).to_frame("found")

@@ -14,13 +14,11 @@ from fragkit import _checks as checks
 from fragkit._bundle import NOTEBOOKS, shipped_notebooks
 from fragkit.errors import InputError, ignoring
 from fragkit.files.exchange import fragility_json
-from fragkit.reports.destination import Destination
-from fragkit.reports.earlier import from_report
-from fragkit.reports.installation import versions
+from fragkit.reports.destination import Destination, from_report
 from fragkit.reports.messages import warnings_in
 from fragkit.reports.parameters import accept, declared, defaults_of, overridden
 from fragkit.reports.pdf import find_browser, print_to_pdf
-from fragkit.reports.results import CHANNEL, FORMAT, curves_csv, kept_in, merged
+from fragkit.reports.results import CHANNEL, FORMAT, curves_csv, kept_in, merged, versions
 from fragkit.reports.templates import TEMPLATES, Assessment
 
 if TYPE_CHECKING:  # nbformat takes seconds to load.
@@ -40,7 +38,7 @@ def report(
     progress: bool = True,
     inputs: Iterable[str | os.PathLike[str]] = (),
 ) -> dict[str, Any]:
-    """Write report.html, report.ipynb, results.json and the curves, and return the results.
+    """Write report.html, report.ipynb, results.json and the curves.
 
     Only untouched files of an earlier report in `folder` are replaced, and never an input. Those
     with no receipt are moved to a folder beside them. If the run fails, all stays as it was.
@@ -55,6 +53,12 @@ def report(
         Whether to print report.pdf too, with the Chromium, Chrome or Edge that is installed.
     inputs
         Files to protect, besides the notebook and the paths among its parameters.
+
+    Returns
+    -------
+    dict
+        What results.json holds: the ``parameters``, the ``results`` that the notebook kept, the
+        ``warnings`` with their ``warning_codes``, and the ``versions``.
     """
     path = locate(notebook)
     source = read(path)

@@ -10,13 +10,11 @@ from typing import Any
 
 from fragkit import _checks as checks
 from fragkit.errors import FragkitWarning, InputError, warn
-from fragkit.reports.settings import read_settings
+from fragkit.reports.parameter_files import SITE_KEYS, SITE_PARAMETER, read_settings
 from fragkit.sites.site import Site
 from fragkit.sites.sources import Fault, Source, Zone
 
 _SOURCES: dict[str, type[Zone] | type[Fault]] = {"zones": Zone, "faults": Fault}
-SITE_PARAMETER = "hazard"
-_KEYS = ("vs30", "model", *_SOURCES)
 _SUFFIXES = (".yaml", ".yml", ".toml")
 
 
@@ -38,15 +36,6 @@ def text_or_site(given: Any) -> str | dict[str, Any]:
         return _complete_table(inner if isinstance(inner, dict) and len(values) == 1 else values)
     except InputError as error:
         raise InputError(replace(error.finding, place=text)) from None
-
-
-def refuse_stray(name: str) -> None:
-    """An error if this name, which is no parameter, seems meant for a site."""
-    if name in ("site", "sources", *_KEYS):
-        raise InputError(
-            f"{name} is not a parameter. A site goes under {SITE_PARAMETER}, which takes the word "
-            f"example, a YAML or TOML file, or a table of {', '.join(_KEYS)}"
-        )
 
 
 def table_of(site: Site) -> dict[str, Any]:
@@ -91,8 +80,8 @@ def _source(kind: type[Zone] | type[Fault], entry: Mapping[str, Any], label: str
 def _complete_table(given: Mapping[str, Any]) -> dict[str, Any]:
     """A site's table, with its numbers as numbers and every default written out."""
     for key in given:
-        if key not in _KEYS:
-            raise checks.unknown("key of a site", key, _KEYS)
+        if key not in SITE_KEYS:
+            raise checks.unknown("key of a site", key, SITE_KEYS)
     table: dict[str, Any] = {
         "vs30": _number("vs30, in m/s,", given.get("vs30", Site.vs30)),
         "model": str(given.get("model", Site.model)),

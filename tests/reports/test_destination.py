@@ -16,8 +16,7 @@ from fragkit._whole import drafting
 from fragkit.cli import main
 from fragkit.course import report, report_each
 from fragkit.reports import kernel
-from fragkit.reports.destination import Destination
-from fragkit.reports.earlier import from_book, from_class
+from fragkit.reports.destination import Destination, from_book, from_class
 from fragkit.reports.wording import document
 
 STORED = Path(__file__).parents[1] / "data"

@@ -16,7 +16,8 @@ from fragkit._bundle import EXAMPLES
 from fragkit.cli import main
 from fragkit.course import report, report_each
 from fragkit.reports import kernel, pdf
-from fragkit.reports.parameter_files import read_cases, read_parameters
+from fragkit.reports.batch import read_cases
+from fragkit.reports.parameter_files import read_parameters
 from fragkit.reports.parameters import accept, declared
 from fragkit.reports.running import locate, read
 from fragkit.reports.templates import Study, study_view

@@ -33,7 +33,7 @@ class BuildingStudy(BuildingInputs):
 
     @cached_property
     def traces(self) -> Demands:
-        """The IDA. With stripes, it places them, and stands in where they cannot give a curve."""
+        """The runs of the IDA, which also place any stripes and stand in where those fail."""
         until = max(self.thresholds.values())
         with ignoring("beyond-pushover"):  # The search must overshoot the last limit to find it.
             return trace_ida(self.building, self.suite, self.shaking, until=until, progress=False)

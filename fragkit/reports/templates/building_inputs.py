@@ -162,7 +162,7 @@ class BuildingInputs(Simulation):
 
     @cached_property
     def thresholds(self) -> dict[str, float]:
-        """Each state's roof displacement, m. That of collapse is infinite."""
+        """Each state's roof displacement, m. For collapse it is infinite."""
         return self.thresholds_of(self.building)
 
     def thresholds_of(self, building: Building) -> dict[str, float]:
@@ -188,7 +188,7 @@ class BuildingInputs(Simulation):
 
     @property
     def ratios(self) -> list[float]:
-        """The user's or, for the usual states, assumed ones."""
+        """The loss ratios: the user's or, for the usual states, assumed ones."""
         usual = [_ASSUMED_RATIOS[state] for state in self.states if state in _ASSUMED_RATIOS]
         return self.loss_ratios or (usual if len(usual) == len(self.states) else [])
 
@@ -208,5 +208,5 @@ class BuildingInputs(Simulation):
 
     @property
     def shown_unit(self) -> str:
-        """An owner knows accelerations in g."""
+        """The unit of intensity on the page. An owner knows accelerations in g."""
         return "g" if (unit := super().shown_unit) == "m/s2" else unit

@@ -49,7 +49,7 @@ class Simulation(Assessment):
 
     @property
     def suite_size(self) -> int:
-        """Known without simulating the motions."""
+        """The number of motions, which is known without simulating them."""
         return len(self.suite) if self.own("motions") else self.records or self.usual_count
 
     def example_motions(self) -> tuple[Suite, str]:

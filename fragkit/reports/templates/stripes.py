@@ -29,7 +29,7 @@ def too_steep_to_count(runs: Demands, demand: str, limit: float) -> bool:
 
 
 def return_periods(hazard: Hazard, weakest: float, last_rate: float) -> list[float]:
-    """Those of stripes that span the risk of every limit that is reached at `LEAST_RATE` or more.
+    """Return periods, years, that span the risk of every limit reached at `LEAST_RATE` or more.
 
     `weakest` is the lowest intensity that reaches a limit, and `last_rate` is roughly how often
     the last limit is reached.

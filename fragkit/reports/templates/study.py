@@ -77,7 +77,7 @@ class Study(Simulation):
 
     @cached_property
     def subject(self) -> Any:
-        """The structure itself."""
+        """The structure that the parameters describe."""
         given = self.changes
         case = None if self.structure in _OWN else getattr(cases, self.structure)()
         case = getattr(case, "median", case)  # One building stands for a typology.
@@ -125,7 +125,7 @@ class Study(Simulation):
 
     @cached_property
     def model(self) -> FragilityModel:
-        """Each limit is fitted alone: a structure scatters more the further it goes past yield."""
+        """The curves, each fitted alone: a structure scatters more the further it is past yield."""
         return FragilityModel([self._curve(limit) for limit in self.states], self.names)
 
     def too_steep_to_count(self, limit: float) -> bool:

@@ -5,7 +5,7 @@ import re
 from copy import deepcopy
 
 from fragkit.course.answers import ANSWERS
-from fragkit.course.trials import try_function
+from fragkit.course.exercises import try_function
 
 POSITIVE = "it is never negative"
 RISING = "it already rises"
