@@ -57,8 +57,8 @@ def _run_chapter(source: NotebookNode) -> str:
     # A lesson must not find the uploads or the parameter file of whoever makes the book.
     with tempfile.TemporaryDirectory() as empty, chdir(empty):
         executed = execute(source, {}, progress=False)
-    (books,) = received(executed.cells.pop().outputs, flipbook.CHANNEL)
-    return chapter(executed, books)
+    sent = received(executed.cells.pop().outputs, flipbook.CHANNEL)
+    return chapter(executed, sent[0] if sent else None)
 
 
 def chapter(notebook: NotebookNode, books: Mapping[str, Any] | None = None) -> str:

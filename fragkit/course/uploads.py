@@ -107,7 +107,7 @@ class Upload(_FilePanel):
 
 
 def _store(files: Sequence[Mapping[str, Any]], folder: Path, status: widgets.HTML) -> Path | None:
-    """Keep a button's files in a new numbered folder within `folder`, and give the `_latest`."""
+    """Keep a button's files in a new numbered folder within `folder`, and return their path."""
     try:
         with drafting(folder) as draft:  # Half an upload must never count as one.
             for file in files:
