@@ -15,10 +15,17 @@ from nbformat import NotebookNode
 
 from fragkit._progress import progress_bar
 from fragkit.errors import InputError
+from fragkit.reports import messages
 from fragkit.reports.parameters import INJECTED, injected
 
+_KERNEL_OPTIONS = [
+    "--log-level=CRITICAL",
+    f"--ext={messages.__name__}",
+    "--IPKernelApp.reraise_ipython_extension_failures=True",  # Else warnings would be lost unseen.
+]
 
-class _NudgingChannel(AsyncZMQSocketChannel):
+
+class _RetryingChannel(AsyncZMQSocketChannel):
     """A ZeroMQ socket can miss its wake-up, so ask again now and then and never wait blindly."""
 
     async def get_msg(self, timeout: float | None = None) -> Any:  # type: ignore[override]
@@ -39,7 +46,7 @@ class _ThisInterpreter(AsyncKernelManager):
         super().__init__(**options, kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
 
     def client(self, **options: Any) -> Any:
-        return super().client(**options, shell_channel_class=_NudgingChannel)
+        return super().client(**options, shell_channel_class=_RetryingChannel)
 
 
 def execute(notebook: NotebookNode, parameters: Mapping[str, Any], progress: bool) -> NotebookNode:
@@ -63,11 +70,11 @@ def execute(notebook: NotebookNode, parameters: Mapping[str, Any], progress: boo
             language="python",
             progress_bar=False,
             kernel_manager_class=_ThisInterpreter,
-            extra_arguments=["--log-level=CRITICAL"],
+            extra_arguments=_KERNEL_OPTIONS,
             on_cell_executed=cell_done,
         )
     except papermill.PapermillExecutionError as error:
-        ours = error.ename in _names_below(InputError)
+        ours = error.ename in _subclass_names(InputError)
         cause = error.evalue if ours else f"{error.ename}: {error.evalue}"
         raise InputError(f"the notebook stopped at its cell {error.exec_count}: {cause}") from error
     except DeadKernelError as error:
@@ -82,7 +89,7 @@ def execute(notebook: NotebookNode, parameters: Mapping[str, Any], progress: boo
 
 
 def _refuse_exit(cell: NotebookNode, reply: Mapping[str, Any]) -> None:
-    """papermill takes sys.exit() for a good end, and does not notice IPython's exit() at all."""
+    """Raise `InputError` if the cell called ``exit``, which papermill takes for a good end."""
     exits = [each for each in (reply, *cell.outputs) if each.get("ename") == "SystemExit"]
     if exits or any(each.get("source") == "ask_exit" for each in reply.get("payload", ())):
         said = exits[0]["evalue"] if exits else ""
@@ -92,6 +99,6 @@ def _refuse_exit(cell: NotebookNode, reply: Mapping[str, Any]) -> None:
         )
 
 
-def _names_below(kind: type) -> set[str]:
-    """A kernel sends only the name of an error's class."""
-    return {kind.__name__}.union(*map(_names_below, kind.__subclasses__()))
+def _subclass_names(kind: type) -> set[str]:
+    """The names of a class and of all its subclasses. A kernel sends only an error's name."""
+    return {kind.__name__}.union(*map(_subclass_names, kind.__subclasses__()))

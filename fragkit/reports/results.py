@@ -1,9 +1,11 @@
-"""Results on their way from a running notebook to results.json and curves.csv."""
+"""What results.json and curves.csv hold: a notebook's results, and the versions that gave them."""
 
 import json
 import math
+import platform
 from collections.abc import Iterable, Mapping
 from dataclasses import fields
+from importlib.metadata import version
 from typing import Any
 
 import numpy as np
@@ -14,6 +16,8 @@ from fragkit.files.exchange.fragility_json import derived, to_json
 from fragkit.files.names import as_text
 from fragkit.fragility.curves import Curve
 from fragkit.fragility.model import FragilityModel, as_model
+from fragkit.motions.recorded import has_far_field
+from fragkit.reports.messages import received, send
 from fragkit.risk.convolution import Risk
 
 FORMAT = {"format": "fragkit results", "format_version": 1}
@@ -27,9 +31,12 @@ def keep(*, seed: int = 0, band: float = 0.9, **results: Any) -> None:
     Numbers, text, lists, dictionaries, tables, curves, models and risks go into results.json.
     Curves and models also go into fragility.json and curves.csv, where fitted ones have their
     `band`, drawn from `seed`.
-    """
-    from IPython.display import display
 
+    Returns
+    -------
+    None
+        The results leave as an invisible output of the cell, where `report` finds them.
+    """
     curves = [(name, value) for name, value in results.items() if isinstance(value, Curve)]
     several = {name: value for name, value in results.items() if isinstance(value, FragilityModel)}
     labels = [name for name, _ in curves] + [s for model in several.values() for s in model.states]
@@ -40,23 +47,22 @@ def keep(*, seed: int = 0, band: float = 0.9, **results: Any) -> None:
     tables = [_table(name, curve, band, seed) for name, curve in curves]
     models = {n: as_model(v) for n, v in results.items() if isinstance(v, Curve | FragilityModel)}
     stored = json.loads(to_json(models))["models"]
-    cargo = {"results": _plain(results), "curves": _plain(tables), "models": stored}
-    display({"text/plain": ""}, metadata={CHANNEL: cargo}, raw=True)
+    send(CHANNEL, {"results": _plain(results), "curves": _plain(tables), "models": stored})
 
 
 def kept_in(outputs: Iterable[Mapping[str, Any]]) -> list[Any]:
     """What each call of `keep` sent, among a notebook's outputs."""
-    return [each["metadata"][CHANNEL] for each in outputs if CHANNEL in each.get("metadata", ())]
+    return received(outputs, CHANNEL)
 
 
 def merged(kept: list[Any], part: str) -> dict[str, Any]:
     """The ``"results"`` or the ``"models"`` of all those calls. A name keeps its last value."""
-    return {name: value for cargo in kept for name, value in cargo[part].items()}
+    return {name: value for call in kept for name, value in call[part].items()}
 
 
 def curves_csv(kept: list[Any]) -> str | None:
     """The text of curves.csv, if any curves were kept."""
-    tables = [pd.DataFrame(dict(table)) for cargo in kept for table in cargo["curves"]]
+    tables = [pd.DataFrame(dict(table)) for call in kept for table in call["curves"]]
     if not tables:
         return None
     rows = pd.concat(tables)[_COLUMNS].map(as_text)
@@ -97,3 +103,20 @@ def _plain(value: Any) -> Any:
     if value is None or isinstance(value, str | int):
         return value
     raise InputError(f"a {type(value).__name__} cannot be kept in results.json")
+
+
+def versions() -> dict[str, str]:
+    packages = ("fragkit", "numpy", "scipy", "numba", "pandas", "matplotlib")
+    return {"Python": platform.python_version()} | {name: version(name) for name in packages}
+
+
+def installation() -> pd.DataFrame:
+    """List the versions that results depend on, and whether the recorded motions are there.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for Python, for each library and for the recorded motions, in the column ``found``.
+    """
+    records = "installed" if has_far_field() else "not installed: simulated motions stand in"
+    return pd.Series(versions() | {"recorded motions": records}).to_frame("found")

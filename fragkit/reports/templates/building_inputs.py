@@ -1,18 +1,17 @@
 """The parameters of the building report, and the building, limits and motions that they name."""
 
 import math
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from fragkit import cases
-from fragkit.errors import InputError, warn
+from fragkit.errors import InputError, arguments_known_as, warn
 from fragkit.files.pushovers import read_pushover
 from fragkit.motions.intensity import parse_intensity
 from fragkit.motions.records import Suite
-from fragkit.reports.templates.assessment import Assessment, known_as
+from fragkit.reports.parameters import declared_by_template
 from fragkit.reports.templates.simulation import Simulation
 from fragkit.reports.templates.stripes import near_period
 from fragkit.structures.buildings.building import STATES, Building
@@ -30,59 +29,15 @@ PUSHOVER_ARGUMENTS = {
     "case": "load_case",
 }
 _ASSUMED_RATIOS = dict(zip(STATES, (0.02, 0.1, 0.5, 1.0), strict=True)) | {"collapse": 1.0}
-PER_STRIPE = 20
 _POOL = 100  # As many as the recorded pool has.
 
 
-@dataclass(frozen=True)
 class BuildingInputs(Simulation):
     """The parameters of notebooks/reports/building.ipynb, checked as a set."""
 
+    NOTEBOOK = "building"
     FILES = Simulation.FILES | {"pushover": ("example",), "reactions": ("",)}
     LOSS_NEEDS_HAZARD = False
-    LABELS = {
-        "pushover": "Pushover curve",
-        "reactions": "Base reactions",
-        "sheet": "Sheet",
-        "load_case": "Load case",
-        "displacement_column": "Column of displacement",
-        "shear_column": "Column of shear",
-        "length_unit": "Unit of displacement",
-        "force_unit": "Unit of shear",
-        "masses": "Masses, from the lowest floor [kg]",
-        "shape": "Mode shape, from the lowest floor",
-        "height": "Height [m]",
-        "damping": "Damping ratio",
-        "energy_capacity": "Energy capacity / (yield force × yield displacement)",
-        "limits": "Limits on roof displacement [m]",
-        **{f"{state}_limit": f"Given limit of {state} damage [m]" for state in STATES},
-        **Simulation.MOTION_LABELS,
-        "method": "Method",
-        "records_per_stripe": "Motions in each stripe",
-        "modeling_dispersion": "Modeling dispersion",
-    } | Assessment.LABELS
-
-    pushover: str
-    masses: list[float]
-    shape: list[float]
-    height: float | None
-    length_unit: str
-    force_unit: str
-    displacement_column: str
-    shear_column: str
-    load_case: str
-    reactions: str
-    sheet: str
-    damping: float
-    energy_capacity: float | None
-    limits: list[float]
-    modeling_dispersion: float
-    method: str = "ida"
-    records_per_stripe: int = PER_STRIPE
-    slight_limit: float | None = None
-    moderate_limit: float | None = None
-    extensive_limit: float | None = None
-    complete_limit: float | None = None
 
     def __post_init__(self) -> None:
         if self.own("pushover"):
@@ -100,9 +55,10 @@ class BuildingInputs(Simulation):
         if self.loss_ratios and len(self.loss_ratios) != len(self.states):
             raise InputError(f"give one of loss_ratios for each of {', '.join(self.states)}")
         super().__post_init__()
+        usual = declared_by_template(self.NOTEBOOK)["records_per_stripe"].default
         if self.by_stripes:
             self._check_stripes()
-        elif self.records_per_stripe != PER_STRIPE:
+        elif self.records_per_stripe != usual:
             raise InputError("records_per_stripe describes stripes; set method to stripes")
 
     @property
@@ -186,12 +142,6 @@ class BuildingInputs(Simulation):
     def example_motions(self) -> tuple[Suite, str]:
         return example_pool() if self.by_stripes else super().example_motions()
 
-    @property
-    def motion_sources(self) -> list[str]:
-        if self.recorded and self.by_stripes:
-            return ["The motions are the two sets of FEMA P695, from the PEER database."]
-        return super().motion_sources
-
     @cached_property
     def building(self) -> Building:
         given = {name: getattr(self, name) for name in _FLOORS if getattr(self, name)}
@@ -201,7 +151,7 @@ class BuildingInputs(Simulation):
             }
             if "+" in self.shear_column:
                 options["shear"] = self.shear_column.split("+")
-            with known_as(PUSHOVER_ARGUMENTS):
+            with arguments_known_as(PUSHOVER_ARGUMENTS):
                 curve = read_pushover(self.pushover, **options)
         else:
             example = cases.example_building()
@@ -212,7 +162,7 @@ class BuildingInputs(Simulation):
 
     @cached_property
     def thresholds(self) -> dict[str, float]:
-        """Each state's roof displacement, m. That of collapse is infinite."""
+        """Each state's roof displacement, m. For collapse it is infinite."""
         return self.thresholds_of(self.building)
 
     def thresholds_of(self, building: Building) -> dict[str, float]:
@@ -238,7 +188,7 @@ class BuildingInputs(Simulation):
 
     @property
     def ratios(self) -> list[float]:
-        """The user's or, for the usual states, assumed ones."""
+        """The loss ratios: the user's or, for the usual states, assumed ones."""
         usual = [_ASSUMED_RATIOS[state] for state in self.states if state in _ASSUMED_RATIOS]
         return self.loss_ratios or (usual if len(usual) == len(self.states) else [])
 
@@ -258,5 +208,5 @@ class BuildingInputs(Simulation):
 
     @property
     def shown_unit(self) -> str:
-        """An owner knows accelerations in g."""
+        """The unit of intensity on the page. An owner knows accelerations in g."""
         return "g" if (unit := super().shown_unit) == "m/s2" else unit

@@ -1,6 +1,5 @@
 """What the templates that shake a structure have in common: their motions."""
 
-from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -16,24 +15,10 @@ from fragkit.reports.templates.assessment import Assessment
 _USUAL_COUNT = 44  # As many as the far-field set has.
 
 
-@dataclass(frozen=True)
 class Simulation(Assessment):
     """An assessment whose curves come from runs under a suite, scaled in the measure `im`."""
 
     FILES = Assessment.FILES | {"motions": ("far_field", "simulated")}
-    MOTION_LABELS = {
-        "motions": "Motions",
-        "records": "Number of motions",
-        "unit": "Unit of the records",
-        "dt": "Time step of the records [s]",
-        "im": "Intensity measure",
-    }
-
-    motions: str
-    unit: str
-    dt: float | None
-    records: int | None
-    im: str
 
     def __post_init__(self) -> None:
         if self.im and parse_intensity(self.im).power == 0:
@@ -64,7 +49,7 @@ class Simulation(Assessment):
 
     @property
     def suite_size(self) -> int:
-        """Known without simulating the motions."""
+        """The number of motions, which is known without simulating them."""
         return len(self.suite) if self.own("motions") else self.records or self.usual_count
 
     def example_motions(self) -> tuple[Suite, str]:
@@ -91,14 +76,3 @@ class Simulation(Assessment):
     @property
     def suite(self) -> Suite:
         return self.motions_and_note[0]
-
-    @property
-    def motion_sources(self) -> list[str]:
-        """A sentence of credit, unless the motions are the user's own."""
-        if self.recorded:
-            return ["The motions are the far-field set of FEMA P695, from the PEER database."]
-        simulated = (
-            "The motions are simulated by Boore's stochastic method, with the California model of "
-            "Atkinson and Silva."
-        )
-        return [] if self.own("motions") else [simulated]

@@ -4,11 +4,11 @@ import numpy as np
 
 from fragkit.analysis.demands import Demands
 from fragkit.motions.correlation import spectral_band
+from fragkit.reports.wording import LEAST_RATE
 from fragkit.risk.hazard import Hazard
 from fragkit.studies.multiple_stripes import spaced_evenly
 
 # All assumed.
-LEAST_RATE = 1e-6  # A year. Rarer shaking is beyond any data, so a report quotes only this bound.
 RAREST = LEAST_RATE / 10  # The rate of the last stripe, at the least.
 _STRIPES = 20
 _LEFT_ABOVE = 0.02  # The last stripe's rate, as a share of that of the last limit.
@@ -29,7 +29,7 @@ def too_steep_to_count(runs: Demands, demand: str, limit: float) -> bool:
 
 
 def return_periods(hazard: Hazard, weakest: float, last_rate: float) -> list[float]:
-    """Those of stripes that span the risk of every limit that is reached at `LEAST_RATE` or more.
+    """Return periods, years, that span the risk of every limit reached at `LEAST_RATE` or more.
 
     `weakest` is the lowest intensity that reaches a limit, and `last_rate` is roughly how often
     the last limit is reached.

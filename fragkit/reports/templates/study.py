@@ -1,6 +1,6 @@
 """The study behind the default report: a structure, a suite, its curves and its risk."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -18,9 +18,9 @@ from fragkit.fitting.outcomes import fit_binary
 from fragkit.fragility.curves import Curve
 from fragkit.fragility.model import FragilityModel
 from fragkit.motions.intensity import intensity, parse_intensity
-from fragkit.reports.templates.assessment import Assessment
 from fragkit.reports.templates.simulation import Simulation
 from fragkit.reports.templates.stripes import too_steep_to_count
+from fragkit.reports.wording import words
 from fragkit.structures.oscillators.bilinear import Bilinear
 from fragkit.structures.oscillators.linear import Linear
 from fragkit.structures.oscillators.oscillator import Oscillator
@@ -38,32 +38,10 @@ _STRUCTURES = {
 _UNITS = {"displacement": " m", "roof_displacement": " m", "floor_acceleration": " m/s²"}
 
 
-@dataclass(frozen=True)
 class Study(Simulation):
     """The parameters of notebooks/reports/study.ipynb, and what they give."""
 
-    LABELS = {
-        "structure": "Structure",
-        "period": "Period [s]",
-        "damping": "Damping ratio",
-        "yield_displacement": "Yield displacement [m]",
-        "hardening": "Stiffness after yield / before",
-        "demand": "Demand",
-        "limits": "Limits",
-        **Simulation.MOTION_LABELS,
-        "method": "Method",
-        "levels": "Intensity levels",
-    } | Assessment.LABELS
-
-    structure: str
-    period: float | None
-    damping: float | None
-    yield_displacement: float | None
-    hardening: float | None
-    demand: str
-    limits: list[float]
-    method: str
-    levels: int
+    NOTEBOOK = "study"
 
     def __post_init__(self) -> None:
         if self.quantity not in (known := self.subject.demand_names()):
@@ -99,7 +77,7 @@ class Study(Simulation):
 
     @cached_property
     def subject(self) -> Any:
-        """The structure itself."""
+        """The structure that the parameters describe."""
         given = self.changes
         case = None if self.structure in _OWN else getattr(cases, self.structure)()
         case = getattr(case, "median", case)  # One building stands for a typology.
@@ -134,7 +112,7 @@ class Study(Simulation):
 
     @cached_property
     def runs(self) -> Demands:
-        levels = None if self.method == "cloud" else self._ladder()
+        levels = None if self.method == "cloud" else self._intensity_levels()
         runs = analyze(self.subject, self.suite, self.im, levels)
         needed = runs["scale"][runs[self.quantity] < self.states[-1]].groupby(runs.record).max()
         if needed.median() > 5:
@@ -147,7 +125,7 @@ class Study(Simulation):
 
     @cached_property
     def model(self) -> FragilityModel:
-        """Each limit is fitted alone: a structure scatters more the further it goes past yield."""
+        """The curves, each fitted alone: a structure scatters more the further it is past yield."""
         return FragilityModel([self._curve(limit) for limit in self.states], self.names)
 
     def too_steep_to_count(self, limit: float) -> bool:
@@ -161,7 +139,7 @@ class Study(Simulation):
             return fit_ida(*runs.capacities(self.quantity, limit))
         return fit_binary(runs.im, demand >= limit, runs.record)
 
-    def _ladder(self) -> Floats:
+    def _intensity_levels(self) -> Floats:
         """Levels that span the records' capacities, as a coarse first pass finds them."""
         power, suite = parse_intensity(self.im).power, self.suite
         factors, margins = np.geomspace(1e-4, 50, 36), np.array([0.8, 1.1])
@@ -175,8 +153,3 @@ class Study(Simulation):
             first, last = (pilot.capacities(self.quantity, self.states[end])[0] for end in (0, -1))
         low, high = margins**power * [first.min(), last.max()]
         return np.geomspace(low, high, self.levels)
-
-
-def words(name: str) -> str:
-    """A name from the code, as a reader would say it."""
-    return name.replace("_", " ").replace("cps", "CPS")
