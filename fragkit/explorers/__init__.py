@@ -1,14 +1,14 @@
 """The lessons' interactive figures. Put one last in a notebook cell to open it."""
 
 from fragkit.explorers.base import Explorer
-from fragkit.explorers.capacities import CapacityExplorer
 from fragkit.explorers.density_evolution import (
     DensityExplorer,
+    JointExplorer,
+    PulseExplorer,
     SchemeExplorer,
     SurfaceExplorer,
     WallExplorer,
 )
-from fragkit.explorers.flowing_density import JointExplorer, PulseExplorer
 from fragkit.explorers.ground_motions import MeasureExplorer, ScenarioExplorer
 from fragkit.explorers.limit_states import (
     EnergyExplorer,
@@ -16,12 +16,20 @@ from fragkit.explorers.limit_states import (
     MatchExplorer,
     SolidExplorer,
 )
-from fragkit.explorers.lognormal_fragility import BandExplorer, CloudExplorer, LikelihoodExplorer
+from fragkit.explorers.lognormal_fragility import (
+    BandExplorer,
+    CapacityExplorer,
+    CloudExplorer,
+    LikelihoodExplorer,
+)
 from fragkit.explorers.masonry import CrackingExplorer, MasonryExplorer, SurveyExplorer
 from fragkit.explorers.nonlinear_oscillators import (
     BilinearExplorer,
     BoucWenExplorer,
+    CollapseExplorer,
     FrictionExplorer,
+    LoopExplorer,
+    YieldingExplorer,
 )
 from fragkit.explorers.oscillator import NewmarkExplorer, SpectrumExplorer
 from fragkit.explorers.own_building import (
@@ -49,7 +57,6 @@ from fragkit.explorers.systems import (
     SystemExplorer,
     VibrationExplorer,
 )
-from fragkit.explorers.yielding_pier import CollapseExplorer, LoopExplorer, YieldingExplorer
 
 __all__ = [
     "BandExplorer",

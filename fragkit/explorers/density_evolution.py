@@ -1,20 +1,32 @@
-"""The explorers of lesson 06: pulses on a grid, a near miss, and the fragility surface."""
+"""The explorers of lesson 06: pulses on a grid, absorbing walls, and the fragility surface."""
 
+from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle, StepPatch
 
+from fragkit import _checks as checks
 from fragkit import plots
+from fragkit._checks import Floats
 from fragkit.density.pdem import PdemResult
 from fragkit.density.points import representative_points
 from fragkit.density.schemes import SCHEMES
 from fragkit.density.transport import Evolution, evolve_density
+from fragkit.errors import InputError
 from fragkit.explorers.base import Explorer
-from fragkit.explorers.controls import choice, slider, switch
-from fragkit.plots.style import BLUE, PALE, RED, legend, measure_label
+from fragkit.explorers.controls import choice, player, slider, switch
+from fragkit.motions.records import Suite
+from fragkit.plots.style import BLUE, GRAY, GROUND, PALE, RED, SKY, legend, measure_label
+from fragkit.structures.oscillators.oscillator import Oscillator
 from fragkit.structures.response import Response
+
+_SHOWN, _BEFORE = 8, 4  # The seconds that are shown, and how many precede the first passage.
+_STEP = 0.04  # s between two pictures.
 
 
 class DensityExplorer(Explorer):
@@ -176,4 +188,213 @@ class SurfaceExplorer(Explorer):
             "At the highest level F = {highest:.2f}; over all levels R = {reliability:.4f}.".format(
                 **self.results
             )
+        )
+
+
+class _Flow(NamedTuple):
+    """Some runs at each instant that is shown. Lengths are in cm."""
+
+    paths: Floats  # [run, time]
+    density: Floats  # [cell, time]
+    absorbed: Floats  # [wall, time], with the left wall first.
+
+
+def _telling_run(runs: Sequence[Response], limit: float) -> tuple[int, float]:
+    """A run that goes well into a wall, neither early nor late, and the time at which it does."""
+    failures = []
+    for n, run in enumerate(runs):
+        sway = np.abs(run.displacement)
+        if sway.max() >= limit:
+            passage = float(run.time[np.argmax(sway >= limit)])
+            failures.append((passage, sway[run.time < passage + 1].max(), n))
+    if not failures:
+        raise InputError(f"none of the runs reaches {limit:g} m; lower the limit")
+    quarter = len(failures) // 4
+    middle = sorted(failures)[quarter : len(failures) - quarter]
+    passage, _, n = max(middle, key=lambda failure: failure[1])
+    return n, passage
+
+
+class PulseExplorer(Explorer):
+    """A structure sways between walls at ±`limit`, m, above the pulse of probability that it moves.
+
+    It shows one of `runs` that reaches a wall, or else all of them as equally likely.
+    """
+
+    _size = (9.0, 4.2)
+    _CELLS = 101
+
+    def __init__(self, runs: Sequence[Response], limit: float) -> None:
+        self._limit = 100 * checks.positive("limit", limit)
+        shown, passage = _telling_run(runs, limit)
+        start = max(0, int(np.ceil(passage)) - _BEFORE)
+        self._time = np.linspace(start, start + _SHOWN, round(_SHOWN / _STEP) + 1)
+        flows = [self._follow(run) for run in runs]
+        self._one = flows[shown]
+        self._all = _Flow(
+            np.vstack([flow.paths for flow in flows]),
+            np.mean([flow.density for flow in flows], axis=0),
+            np.mean([flow.absorbed for flow in flows], axis=0),
+        )
+        # Open on the last picture in which a good part of the pulse is still to be absorbed.
+        self._entering = max(int(np.sum(self._one.absorbed.sum(axis=0) < 0.6)) - 1, 0)
+        opening = round(float(self._time[self._entering]), 2)
+        super().__init__(
+            time=player("time [s]", start, start + _SHOWN, opening, _STEP),
+            together=switch(f"all {len(runs)} runs together", False),
+        )
+
+    def _follow(self, run: Response) -> _Flow:
+        steps = np.searchsorted(run.time, self._time - 1e-9).clip(max=len(run.time) - 1)
+        time, path = run.time[: steps[-1] + 1], 100 * run.displacement[: steps[-1] + 1]
+        pulse = evolve_density(time, path, [1], self._limit, self._CELLS)
+        lost = -np.diff(pulse.reliability, prepend=1)
+        absorbed = np.cumsum([lost * (path < 0), lost * (path >= 0)], axis=1)
+        return _Flow(path[None, steps], pulse.density[:, steps], absorbed[:, steps])
+
+    def _build(self, figure: Figure) -> None:
+        (scene, history), (cells, surviving) = figure.subplots(2, 2, width_ratios=(1.25, 1))
+        limit, span = self._limit, self._time[[0, -1]]
+        for ax in (scene, cells):
+            ax.set_xlim(-1.45 * limit, 1.45 * limit)
+            ax.grid(False)
+            for side in (-1, 1):
+                ax.axvline(side * limit, color=RED, lw=2.5 if ax is cells else 1)
+        self._build_structure(scene)
+        self._build_density(cells)
+        history.set(xlim=span, ylim=(-2.2 * limit, 2.2 * limit), ylabel="x [cm]", xticklabels=[])
+        history.hlines([-limit, limit], *span, color=RED, lw=1)
+        self._others = self._line(history, color=PALE, lw=0.5)
+        self._path = self._line(history, color=BLUE)
+        surviving.set(xlim=span, ylim=(-0.04, 1.04), xlabel="time [s]", ylabel="reliability R")
+        self._reliability = self._line(surviving, color=BLUE)
+
+    def _build_structure(self, ax: Axes) -> None:
+        ax.set_axis_off()
+        ax.set(ylim=(-0.12, 1.1), title="The structure, and its limit on each side")
+        ax.axhspan(-0.12, 0, color=GROUND, lw=0)
+        self._ghosts = self._line(ax, "s", color=GRAY, ms=7, alpha=0.4)
+        self._columns = self._line(ax, color=GRAY, lw=3)
+        deck = Rectangle((0, 0.7), 0.5 * self._limit, 0.2, facecolor="#D9ECF7", edgecolor=GRAY)
+        self._deck = self._moves(ax.add_patch(deck))
+        self._plumb = self._line(ax, ":o", color=BLUE, ms=7, lw=1.2, markevery=[0])
+
+    def _build_density(self, ax: Axes) -> None:
+        limit, self._density_axes = self._limit, ax
+        ax.set(xlabel="x [cm]", ylabel="density p [1/cm]")
+        edges = np.linspace(-limit, limit, self._CELLS + 1)
+        self._pulse = StepPatch(np.zeros(self._CELLS), edges, facecolor=SKY, edgecolor=BLUE)
+        self._moves(ax.add_patch(self._pulse))
+        upright = ax.get_xaxis_transform()  # A bar as high as the panel holds all the probability.
+        self._bars = [
+            self._line(ax, color=RED, lw=22, alpha=0.5, solid_capstyle="butt", transform=upright)
+            for _ in range(2)
+        ]
+        look: dict[str, Any] = {"ha": "center", "color": RED, "fontsize": 9, "transform": upright}
+        self._shares: list[Any] = [
+            self._moves(ax.text(1.23 * side * limit, 1.03, "", **look)) for side in (-1, 1)
+        ]
+
+    def _update(self, time: float, together: bool) -> str:
+        flow, now = self._all if together else self._one, int(np.abs(self._time - time).argmin())
+        past, limit = self._time[: now + 1], self._limit
+        self._sway(self._one.paths[0, now])
+        self._path.set_data(past, self._one.paths[0, : now + 1])
+        others = flow.paths[: None if together else 0, : now + 1]
+        gaps = np.full((len(others), 1), np.nan)
+        self._others.set_data(np.tile([*past, np.nan], len(others)), np.c_[others, gaps].ravel())
+        in_view = others[np.abs(others[:, -1]) < 1.45 * limit, -1]
+        self._ghosts.set_data(in_view, np.full(len(in_view), 1.0))
+        self._density_axes.set_ylim(0, 2 * flow.density[:, self._entering].max())
+        self._pulse.set_data(flow.density[:, now])
+        for wall, side in enumerate((-1, 1)):
+            share = abs(flow.absorbed[wall, now])
+            self._bars[wall].set_data([1.23 * side * limit] * 2, [0, share])
+            self._shares[wall].set_text(f"{share:.0%} absorbed")
+        reliability = np.maximum(1 - flow.absorbed[:, : now + 1].sum(axis=0), 0)
+        self._reliability.set_data(past, reliability)
+        x, left = float(self._one.paths[0, now]), float(reliability[-1])
+        self.results = {"displacement": x / 100, "reliability": left}
+        return f"The structure is at {x:.1f} cm. The walls hold {1 - left:.0%}, so R = {left:.2f}."
+
+    def _sway(self, x: float) -> None:
+        share, half = np.append(np.linspace(0, 1, 12), np.nan), 0.2 * self._limit
+        bent = x * share**2 * (3 - 2 * share)  # A column that cannot turn at either end.
+        self._columns.set_data(np.r_[bent - half, bent + half], 0.7 * np.tile(share, 2))
+        self._deck.set_x(x - 0.25 * self._limit)  # type: ignore[attr-defined]
+        self._plumb.set_data([x, x], [0.8, -0.12])
+
+
+class JointExplorer(Explorer):
+    """The surviving joint density of displacement and PGA, and its cut at one PGA.
+
+    These are Eqs. 11 to 16 of Dang, Le and Ray, on a coarse grid. `law` is that of the PGA in
+    m/s², and the walls are at ±`limit`, m. The records of `suite` must share one length and step.
+    """
+
+    _size = (9.0, 3.6)
+    _LEVELS, _CELLS = 16, 41
+
+    def __init__(self, oscillator: Oscillator, suite: Suite, law: Any, limit: float) -> None:
+        self._law, self._limit = law, 100 * checks.positive("limit", limit)
+        self._levels = representative_points(law, self._LEVELS).values
+        records = list(suite)
+        if len({(record.dt, record.duration) for record in records}) > 1:
+            raise InputError("the records must share one length and step, as those of boore do")
+        self._time = np.arange(0, records[0].duration, 0.2)
+        shares, cuts = np.full(len(records), 1 / len(records)), []
+        for level in self._levels:
+            runs = [oscillator.respond(record.scaled(level / record.pga)) for record in records]
+            paths = [100 * run.displacement for run in runs]
+            cut = evolve_density(runs[0].time, paths, shares, self._limit, self._CELLS)
+            cuts.append(law.pdf(level) * cut.density[:, np.searchsorted(cut.time, self._time)])
+        self._joint = np.array(cuts)  # [level, cell, time]
+        self._edges = np.linspace(-self._limit, self._limit, self._CELLS + 1)
+        self._surviving = self._joint.sum(axis=1) * (self._edges[1] - self._edges[0])  # Eq. 11
+        lost = (law.pdf(self._levels)[:, None] - self._surviving).sum(axis=0)
+        self._late = int(np.argmax(lost >= 0.9 * lost[-1]))
+        end, late = self._time[[-1, self._late]].round(1)
+        super().__init__(
+            level=slider("level of the cut", 1, self._LEVELS, 9, 1),
+            time=slider("time [s]", 0, end, late, 0.2),
+        )
+
+    def _build(self, figure: Figure) -> None:
+        joint, cut, areas = figure.subplots(1, 3, width_ratios=(1.1, 1, 1.1))
+        levels, tallest = self._levels, self._joint[..., self._late].max()
+        rows = np.r_[levels[0], (levels[1:] + levels[:-1]) / 2, levels[-1]]
+        look: dict[str, Any] = {"cmap": "Blues", "norm": PowerNorm(0.5, 0, tallest)}
+        self._map = self._moves(joint.pcolormesh(self._edges, rows, self._joint[..., 0], **look))
+        for wall in ("left", "right"):
+            self._moves(joint.spines[wall]).set(visible=True, color=RED, lw=2.5)
+        self._knife = self._line(joint, color="black", lw=1.2)
+        joint.set(xlabel="x [cm]", ylabel="PGA a [m/s²]", title="1. The surviving joint density")
+        self._cut = StepPatch(np.zeros(self._CELLS), self._edges, facecolor=SKY, edgecolor=BLUE)
+        self._moves(cut.add_patch(self._cut))
+        cut.set(xlim=self._edges[[0, -1]], ylim=(0, 1.1 * tallest), title="2. The cut and its area")
+        cut.set(xlabel="x [cm]", ylabel="joint density [per cm and m/s²]")
+        areas.plot(self._law.pdf(levels), levels, color=GRAY, label="at the start")
+        self._left = self._line(areas, color=BLUE, label="surviving")
+        self._kept = self._line(areas, color=SKY, lw=5, solid_capstyle="butt")
+        self._lost = self._line(areas, color=RED, lw=5, solid_capstyle="butt", label="absorbed")
+        areas.set(xlim=(0, None), xlabel="area of the cut [per m/s²]", ylabel="PGA a [m/s²]")
+        areas.set_title("3. The area at each level")
+        areas.legend(loc="upper right")
+        for ax in (joint, areas):
+            ax.set_ylim(0, 1.03 * levels[-1])
+
+    def _update(self, level: int, time: float) -> str:
+        now, a = np.abs(self._time - time).argmin(), self._levels[level - 1]
+        whole, left = float(self._law.pdf(a)), float(self._surviving[level - 1, now])
+        self._map.set_array(self._joint[..., now])
+        self._knife.set_data(self._edges[[0, -1]], [a, a])
+        self._cut.set_data(self._joint[level - 1, :, now])
+        self._left.set_data(self._surviving[:, now], self._levels)
+        self._kept.set_data([0, left], [a, a])
+        self._lost.set_data([left, whole], [a, a])
+        fragility = max(1 - left / whole, 0)  # Eq. 16
+        self.results = {"pga": float(a), "absorbed": whole - left, "fragility": fragility}
+        return (
+            f"At {a:.2f} m/s² the cut began with an area of {whole:.4f}, and has {left:.4f} left. "
+            f"So F = 1 − {left:.4f} / {whole:.4f} = {fragility:.2f}."
         )

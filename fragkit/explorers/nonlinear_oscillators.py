@@ -1,18 +1,24 @@
-"""The explorers of lesson 03: each shows one law's loops beside its history."""
+"""The explorers of lesson 03: a pier that yields at its foot, and the loops of three laws."""
 
+import warnings
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import Polygon
 from matplotlib.ticker import MaxNLocator
 
 from fragkit import cases
+from fragkit._checks import Floats
+from fragkit.errors import FragkitWarning, InputError
 from fragkit.explorers.base import Explorer, fit_symmetric
-from fragkit.explorers.controls import log_slider, slider
+from fragkit.explorers.controls import log_slider, player, slider
 from fragkit.motions.records import Record
 from fragkit.plots.mechanics import thinned
-from fragkit.plots.style import BLUE, PALE, legend
+from fragkit.plots.style import BLUE, GRAY, GROUND, PALE, RED, legend
 from fragkit.structures.oscillators.bilinear import Bilinear
 from fragkit.structures.oscillators.bouc_wen import BoucWen
 from fragkit.structures.oscillators.coulomb import Coulomb
@@ -20,7 +26,196 @@ from fragkit.structures.oscillators.linear import Linear
 from fragkit.structures.oscillators.oscillator import Oscillator
 from fragkit.structures.response import Response
 
+# The pier is drawn 1 high, in the complex plane, where turning it is one multiplication.
+_HALF_DECK = np.array([0.15, 0.24 + 0.11j, 0.38 + 0.13j, 0.38 + 0.17j])
+_DECK = np.r_[_HALF_DECK, -_HALF_DECK[::-1].conj()]
+_FALLEN = 1.22  # The lean, in radians, at which the edge of the deck meets the ground.
+_FRAMES = 200
 _MOST_POINTS = 8000  # Of a loop. More would only slow the drawing.
+
+
+def _require_bilinear(oscillator: object) -> None:
+    if not isinstance(oscillator, Bilinear) or oscillator.hardening == 1:
+        raise InputError(f"this explorer needs a Bilinear that yields, not {oscillator!r}")
+
+
+class _PierPlayer(Explorer):
+    """The pier and its loop. A subclass says what moves them."""
+
+    _size = (9.0, 3.4)
+
+    def _build_pier(self, ax: Axes) -> None:
+        ax.set(xlim=(-0.95, 0.95), ylim=(-0.15, 1.4), aspect="equal", title="Sway drawn enlarged")
+        ax.set_axis_off()
+        ax.axhspan(-0.12, 0, color=GROUND, lw=0)
+        ax.plot([0, 0], [0, 1.3], ":", color=GRAY, lw=1)
+        self._shaft = self._moves(Polygon([(0, 0)], fc="#DDE1E4", ec=GRAY))
+        self._deck = self._moves(Polygon([(0, 0)], fc="#D9ECF7", ec=GRAY))
+        ax.add_patch(self._shaft)
+        ax.add_patch(self._deck)
+        self._foot = self._line(ax, "o", ms=13, mec=GRAY)
+
+    def _pose(self, bend: float, lean: float, yielding: bool) -> None:
+        """Bend the shaft by a share of its height, and turn it about its foot by `lean` radians."""
+        height, turn = np.linspace(0, 1, 12), np.exp(-1j * lean)
+        middle = bend * height**2 * (3 - height) / 2 + 1j * height
+        shaft, deck = np.r_[middle - 0.06, middle[::-1] + 0.06] * turn, (middle[-1] + _DECK) * turn
+        self._shaft.set_xy(np.c_[shaft.real, shaft.imag])
+        self._deck.set_xy(np.c_[deck.real, deck.imag])
+        self._foot.set(data=([0], [0.03]), markerfacecolor=RED if yielding else "white")
+
+    def _build_loop(self, ax: Axes, reach: float, strongest: float) -> None:
+        ax.set(xlim=(-reach, reach), ylim=(-strongest, strongest))
+        ax.set(xlabel="sway u [cm]", ylabel="force per unit mass f [m/s²]")
+        ax.axhline(0, color=PALE, lw=1)
+        self._loop = self._line(ax, color=BLUE, lw=1.3)
+        self._now = self._line(ax, "o", color=RED, ms=7)
+
+    def _trace(self, sway: Floats, force: Floats) -> None:
+        self._loop.set_data(100 * sway, force)
+        self._now.set_data(100 * sway[-1:], force[-1:])
+
+
+class LoopExplorer(_PierPlayer):
+    """A pier with the period and the yield of `oscillator`, pushed slowly through one loop."""
+
+    def __init__(self, oscillator: Bilinear) -> None:
+        _require_bilinear(oscillator)
+        self._stiffness, self._u_y = oscillator.omega**2, oscillator.yield_displacement
+        # Out to three times yield, across, out again, and back by one yield displacement.
+        self._path = self._u_y * np.interp(np.arange(161), [0, 30, 90, 150, 160], [0, 3, -3, 3, 2])
+        super().__init__(
+            step=player("step of the push", 0, 160, 24, 1),
+            hardening=slider("hardening ratio α", 0, 0.3, 0, 0.01),
+        )
+
+    def _build(self, figure: Figure) -> None:
+        pier, loop = figure.subplots(1, 2, width_ratios=(1, 1.3))
+        self._build_pier(pier)
+        self._build_loop(loop, 360 * self._u_y, 1.8 * self._stiffness * self._u_y)
+
+    def _update(self, step: int, hardening: float) -> str:
+        sway, u_y = self._path[: step + 1], self._u_y
+        plastic = np.zeros(len(sway))
+        for n in range(1, len(sway)):
+            plastic[n] = min(max(plastic[n - 1], sway[n] - u_y), sway[n] + u_y)
+        force = self._stiffness * (sway - (1 - hardening) * plastic)
+        yielding = step > 0 and abs(plastic[-1] - plastic[-2]) > 1e-6 * u_y
+        u, u_p = sway[-1], plastic[-1]
+        self._trace(sway, force)
+        self._pose(0.15 * (u - u_p) / u_y, 0.15 * u_p / u_y, yielding)
+        self.results = {"sway": u, "plastic": u_p, "force": force[-1]}
+        state = "The foot is yielding" if yielding else "The foot holds"
+        return f"{state}: u = {100 * u:.1f} cm, of which {100 * u_p:.1f} cm is plastic."
+
+
+class _ShakenPier(_PierPlayer):
+    """The pier in an earthquake, with its history over that of a `twin` that it is compared to."""
+
+    _twin_label: str
+
+    def _open(self, run: Response, twin: Response, start: float, end: float, still: float) -> None:
+        """Play from `start` to `end`, s, and open at `still`."""
+        self._run, self._twin = run, twin
+        step = float(np.ceil(100 * (end - start) / _FRAMES) / 100)
+        self._span = start, end = round(start, 1), round(end, 1)
+        super().__init__(time=player("time [s]", start, end, min(round(still, 1), end), step))
+
+    def _build_panels(self, figure: Figure, reach: float, strongest: float) -> list[Axes]:
+        pier, loop, history = figure.subplots(1, 3, width_ratios=(1.05, 1, 1.15))
+        self._build_pier(pier)
+        self._build_loop(loop, reach, strongest)
+        twin = self._twin
+        history.plot(twin.time, 100 * twin.displacement, color=PALE, lw=1, label=self._twin_label)
+        self._history = self._line(history, color=BLUE, lw=1.3)
+        history.set(xlim=self._span, ylim=(-reach, reach), xlabel="time [s]", ylabel="sway u [cm]")
+        legend(history)
+        return [pier, loop, history]
+
+    def _play(self, law: Bilinear, time: float, enlarged: float) -> float:
+        """Draw the run up to `time`, with `enlarged` radians of lean to a meter. Gives the sway."""
+        run = self._run
+        first, last = np.searchsorted(run.time, [self._span[0], time]).clip(max=len(run.time) - 1)
+        past = slice(first, last + 1)
+        sway, force = run.displacement[past], run.force[past]
+        in_view = 100 * np.abs(sway) < self._loop.axes.get_xlim()[1]  # type: ignore[union-attr]
+        self._trace(sway[in_view], force[in_view])
+        self._now.set_visible(bool(in_view[-1]))
+        self._history.set_data(run.time[past][in_view], 100 * sway[in_view])
+        u = float(sway[-1])
+        plastic = (u - force[-1] / law.omega**2) / (1 - law.hardening)
+        yielding = abs(u - plastic) > 0.999 * law.yield_displacement
+        self._pose(enlarged * (u - plastic), enlarged * plastic, yielding)
+        self.results = {"sway": u, "plastic": plastic}
+        return u
+
+
+class YieldingExplorer(_ShakenPier):
+    """A pier that yields as `oscillator` does, through the ten seconds around its peak sway."""
+
+    _twin_label = "if it stayed linear"
+
+    def __init__(self, oscillator: Bilinear, record: Record) -> None:
+        _require_bilinear(oscillator)
+        self._law, run = oscillator, oscillator.respond(record)
+        if not run.converged:
+            raise InputError("this record collapses the pier, which CollapseExplorer shows")
+        twin = Linear(oscillator.period, oscillator.damping).respond(record)
+        at_peak = run.time[np.abs(run.displacement).argmax()]
+        start = max(0, at_peak - 5)
+        self._open(run, twin, start, min(start + 10, record.duration), at_peak)
+
+    def _build(self, figure: Figure) -> None:
+        peak = max(self._run.peak_displacement, self._twin.peak_displacement)
+        self._build_panels(figure, 110 * peak, 1.5 * np.abs(self._run.force).max())
+
+    def _update(self, time: float) -> str:
+        u = self._play(self._law, time, 0.45 / self._run.peak_displacement)
+        plastic = self.results["plastic"]
+        return f"The sway is {100 * u:.1f} cm, of which {100 * plastic:.1f} cm is plastic."
+
+
+class CollapseExplorer(_ShakenPier):
+    """A pier that softens as `oscillator` does, until `record` brings it down."""
+
+    _twin_label = "if gravity did not soften it"
+
+    def __init__(self, oscillator: Bilinear, record: Record) -> None:
+        _require_bilinear(oscillator)
+        self._law, self._no_return = oscillator, float(oscillator.collapse_displacement())
+        # Still ground follows the record, so that a late fall has time to finish.
+        quiet = np.zeros(round(10 * oscillator.period / record.dt))
+        record = Record(np.r_[record.acceleration, quiet], record.dt)
+        with warnings.catch_warnings(action="ignore", category=FragkitWarning):
+            run = oscillator.respond(record)
+        if run.converged:
+            raise InputError(
+                "this record does not collapse the pier: scale it up, or lower the hardening"
+            )
+        self._enlarged = 0.35 / self._no_return
+        twin = replace(oscillator, hardening=0).respond(record)
+        furthest = np.fmax.accumulate(np.abs(run.displacement))
+        marks = oscillator.yield_displacement, _FALLEN / self._enlarged, 1.4 * self._no_return
+        yields, falls, leans = run.time[np.searchsorted(furthest[:-1], marks)]
+        self._falls_right = np.interp(leans, run.time, run.displacement) > 0
+        self._open(run, twin, max(0, yields - oscillator.period), falls, leans)
+
+    def _build(self, figure: Figure) -> None:
+        strength = self._law.omega**2 * self._law.yield_displacement
+        edge = 100 * self._no_return
+        pier, loop, history = self._build_panels(figure, 1.5 * edge, 2.2 * strength)
+        pier.set_xlim((-0.8, 1.3) if self._falls_right else (-1.3, 0.8))
+        for side in (-edge, edge):
+            loop.axvline(side, color=RED, ls="--", lw=1)
+            history.axhline(side, color=RED, ls="--", lw=1)
+        loop.set_title("Dashed: no strength left")
+
+    def _update(self, time: float) -> str:
+        u = abs(self._play(self._law, time, self._enlarged))
+        if u >= self._no_return:
+            return f"The sway has passed {100 * self._no_return:.0f} cm. Its weight pulls it over."
+        left = min(1, (self._no_return - u) / (self._no_return - self._law.yield_displacement))
+        return f"The sway is {100 * u:.0f} cm. That far out, {left:.0%} of the strength is left."
 
 
 class _LawExplorer(Explorer):

@@ -1,13 +1,11 @@
 """A figure for each kind of result. Every function takes ``ax=``, and returns the axes it used."""
 
-from fragkit.plots.buildings import masonry, shaking, shaking_intervals, typology
-from fragkit.plots.capacity import backbone
+from fragkit.plots.buildings import backbone, masonry, shaking, shaking_intervals, typology
 from fragkit.plots.evolution import density, monte_carlo, reliability, surface, surface_3d
-from fragkit.plots.fits import cloud, damage_states, fragility, ida, stripes
+from fragkit.plots.fits import cloud, damage_states, fragility, ida, observations, stripes
 from fragkit.plots.frames import drifts, energy, frame, hinges, pushover
-from fragkit.plots.hazards import hazard, risk
+from fragkit.plots.hazards import hazard, loss_rates, risk, vulnerability
 from fragkit.plots.limits import limit_surface, limit_surface_3d
-from fragkit.plots.losses import loss_rates, vulnerability
 from fragkit.plots.mechanics import (
     hysteresis,
     record,
@@ -17,11 +15,12 @@ from fragkit.plots.mechanics import (
     spectrum,
     target,
 )
-from fragkit.plots.observed import observations
-from fragkit.plots.site_studies import demand_hazard, multiple_stripes, scatter_match
 from fragkit.plots.sites import (
     conditional_spectrum,
+    demand_hazard,
     disaggregation,
+    multiple_stripes,
+    scatter_match,
     site_hazard,
     sources,
     uniform_hazard_spectra,
