@@ -14,7 +14,7 @@ from fragkit.limit_states.joint_fit import fit_joint
 from fragkit.limit_states.surfaces import LimitSurface
 from fragkit.motions.records import Record
 from fragkit.plots.frames import along_members, frame_axes, member_lines
-from fragkit.plots.limits import net, outline
+from fragkit.plots.limits import outline, wireframe
 from fragkit.plots.style import BLUE, GRAY, GROUND, PALE, RED, axes_3d, legend
 from fragkit.structures.frames.hinge_frame import HingeFrame
 from fragkit.structures.frames.results import HingeResponse
@@ -204,7 +204,7 @@ class SolidExplorer(Explorer):
 
     def _build(self, figure: Figure) -> None:
         self._ax = axes_3d(figure.add_subplot(projection="3d"))
-        self._net: Any = self._line(self._ax, color=BLUE, lw=0.6, label="limit")
+        self._wireframe: Any = self._line(self._ax, color=BLUE, lw=0.6, label="limit")
         self._safe: Any = self._line(self._ax, "o", color=GRAY, label="safe")
         self._failed: Any = self._line(self._ax, "x", color=RED, ms=5, label="fails")
         for axis, name, end in zip("xyz", self._ratios, self._reach, strict=True):
@@ -216,7 +216,7 @@ class SolidExplorer(Explorer):
         surface, points = LimitSurface([1, 1, 1], exponent), self._ratios.to_numpy()
         failed = surface.exceeded(points)
         self._ax.view_init(20, turn)
-        self._net.set_data_3d(net(surface, self._reach))
+        self._wireframe.set_data_3d(wireframe(surface, self._reach))
         self._safe.set_data_3d(points[~failed].T)
         self._failed.set_data_3d(points[failed].T)
         self.results = {"failed": int(failed.sum())}

@@ -10,7 +10,7 @@ from matplotlib.collections import PolyCollection
 from fragkit._checks import Floats
 from fragkit.fitting.surveys import Shaking
 from fragkit.plots.fits import fragility, plotting_range
-from fragkit.plots.style import BLUE, GRAY, PALE, RED, axes, legend, styled, text
+from fragkit.plots.style import BLUE, GRAY, PALE, RED, axes, finish, legend, styled, text
 from fragkit.structures.buildings.building import Building
 from fragkit.structures.masonry.modes import WallMode
 from fragkit.structures.masonry.wall import MasonryWall
@@ -25,6 +25,11 @@ def backbone(
     """The fitted backbone over the pushover curve, with a numbered mark at each limit.
 
     `limits` gives roof displacements in m, by name; by default, the building's `default_limits`.
+
+    Returns
+    -------
+    Axes
+        The axes, which show base shear, kN, against roof displacement, m.
     """
     ax, line = axes(ax), building.backbone
     corners = [line.yield_displacement, line.cap_displacement]
@@ -54,6 +59,11 @@ def masonry(wall: MasonryWall, q: float = 0.0, mode: int = 0, *, ax: Axes | None
     """The wall's mesh. With `q`, in m, it is pushed that far along a mode, and colored by damage.
 
     The shape is drawn far larger than it is.
+
+    Returns
+    -------
+    Axes
+        The axes, which show height against width, both in m.
     """
     ax, pushed = axes(ax, (5, 3.4)), wall.modes[mode]
     cells = PolyCollection(corners(pushed, np.sign(q)), array=pushed.damage(q), **DAMAGE_LOOK)
@@ -94,7 +104,13 @@ def cracks(cells: Floats, stretch: Floats, damage: Floats, opening: float) -> Fl
 
 
 def typology(study: TypologyStudy, state: int = -1, *, ax: Axes | None = None) -> Axes:
-    """Each building's curve under the typology's, for the state at this position."""
+    """Each building's curve under the typology's, for the state at this position.
+
+    Returns
+    -------
+    Axes
+        The axes, which show probability against PGA, m/s².
+    """
     ax, im = axes(ax), plotting_range(study.typology)
     lines = ax.plot(im, np.transpose([one[state](im) for one in study.curves]), color=PALE, lw=0.4)
     lines[0].set_label("each building")
@@ -106,18 +122,28 @@ def typology(study: TypologyStudy, state: int = -1, *, ax: Axes | None = None) -
 def shaking(
     result: Shaking, *, ax: Axes | None = None, label: str | None = None, **line: Any
 ) -> Axes:
-    """The confidence that a town felt less than each PGA. Other keywords style the line."""
+    """The confidence that a town felt less than each PGA. Other keywords style the line.
+
+    Returns
+    -------
+    Axes
+        The axes, which show confidence, from 0 to 1, against PGA, m/s².
+    """
     ax, rising = axes(ax), np.abs(result.confidence - 0.5) < 0.498
     ax.plot(result.pga[rising], result.confidence[rising], **styled({"label": text(label)}, line))
-    ax.set(xlabel="PGA [m/s²]", ylabel="confidence that it was less", ylim=(0, 1))
-    legend(ax)
-    return ax
+    return finish(ax, "PGA [m/s²]", "confidence that it was less", ylim=(0, 1))
 
 
 def shaking_intervals(
     results: Sequence[Shaking], true_pga: float, *, ax: Axes | None = None
 ) -> Axes:
-    """Each survey's interval as a bar, in rising order. Those that miss `true_pga` are red."""
+    """Each survey's interval as a bar, in rising order. Those that miss `true_pga` are red.
+
+    Returns
+    -------
+    Axes
+        The axes, which show each interval of PGA, m/s². `true_pga` is in m/s² too.
+    """
     ax = axes(ax)
     lower, upper = np.array(sorted((each.lower, each.upper) for each in results)).T
     holds = (lower <= true_pga) & (true_pga <= upper)

@@ -11,13 +11,30 @@ from fragkit.density.monte_carlo import MonteCarloResult
 from fragkit.density.passages import PassageResult
 from fragkit.density.pdem import PdemResult
 from fragkit.density.transport import Evolution
-from fragkit.plots.style import DASHES, GRAY, axes, axes_3d, legend, measure_label, styled, text
+from fragkit.plots.style import (
+    DASHES,
+    GRAY,
+    axes,
+    axes_3d,
+    finish,
+    legend,
+    measure_label,
+    styled,
+    text,
+)
 
 _COLORS = "cividis"
 
 
 def density(result: Evolution, *, ax: Axes | None = None, label: str = "displacement [m]") -> Axes:
-    """The surviving density over time, as a map. `label` names the response."""
+    """The surviving density over time, as a map. `label` names the response.
+
+    Returns
+    -------
+    Axes
+        The axes, which show the response, in its own unit, against time, s. The density is per that
+        unit.
+    """
     ax, (x, values) = axes(ax, (9, 3.2)), coarse_density(result)
     # The delta at the start would take all the color, so scale to the density once it has spread.
     norm = PowerNorm(0.4, vmin=0, vmax=values.max(axis=0).min() or values.max())
@@ -42,7 +59,13 @@ def reliability(
     label: str | None = None,
     **line: Any,
 ) -> Axes:
-    """R(t), the probability of having survived so far. Other keywords style the line."""
+    """R(t), the probability of having survived so far. Other keywords style the line.
+
+    Returns
+    -------
+    Axes
+        The axes, which show the probability of survival against time, s.
+    """
     ax = axes(ax)
     look = {"ls": DASHES[len(ax.lines) % len(DASHES)], "label": text(label)}
     ax.plot(result.time, result.reliability, **styled(look, line))
@@ -53,7 +76,14 @@ def reliability(
 
 
 def surface(result: PdemResult | PassageResult, *, ax: Axes | None = None) -> Axes:
-    """The fragility surface F(a, t), as a map."""
+    """The fragility surface F(a, t), as a map.
+
+    Returns
+    -------
+    Axes
+        The axes, which show the intensity, in its measure's unit, against time, s, colored by
+        probability.
+    """
     ax = axes(ax)
     mesh = ax.pcolormesh(result.time, result.levels, result.surface, vmin=0, cmap=_COLORS)
     ax.figure.colorbar(mesh, ax=ax, label="probability")
@@ -62,10 +92,16 @@ def surface(result: PdemResult | PassageResult, *, ax: Axes | None = None) -> Ax
 
 
 def surface_3d(result: PdemResult | PassageResult, *, ax: Any = None) -> Any:
-    """The fragility surface F(a, t), on axes made with ``projection="3d"``."""
+    """The fragility surface F(a, t), on axes made with ``projection="3d"``.
+
+    Returns
+    -------
+    Axes3D
+        The axes, which show probability over time, s, and the intensity, in its measure's unit.
+    """
     ax = axes_3d(ax)
     # Thinned here, since matplotlib would pad uneven facets with stray numbers that can overflow.
-    rows, columns = _spread(len(result.levels), 50), _spread(len(result.time), 80)
+    rows, columns = _even_indices(len(result.levels), 50), _even_indices(len(result.time), 80)
     grid = np.meshgrid(result.time[columns], result.levels[rows])
     heights = result.surface[np.ix_(rows, columns)]
     ax.plot_surface(*grid, heights, cmap=_COLORS, vmin=0, rstride=1, cstride=1, linewidth=0)
@@ -74,7 +110,7 @@ def surface_3d(result: PdemResult | PassageResult, *, ax: Any = None) -> Any:
     return ax
 
 
-def _spread(count: int, most: int) -> Integers:
+def _even_indices(count: int, most: int) -> Integers:
     """At most this many of `count` positions, evenly from the first to the last."""
     return np.unique(np.linspace(0, count - 1, most).round().astype(int))
 
@@ -82,13 +118,17 @@ def _spread(count: int, most: int) -> Integers:
 def monte_carlo(
     result: MonteCarloResult, *, ax: Axes | None = None, label: str = "Monte Carlo"
 ) -> Axes:
-    """Each bin's share of failures with its interval. A cross on the axis marks an empty bin."""
+    """Each bin's share of failures with its interval. A cross on the axis marks an empty bin.
+
+    Returns
+    -------
+    Axes
+        The axes, which show probability against the intensity, in its measure's unit.
+    """
     ax, bins = axes(ax), result.bins
     filled, empty = bins[~bins["empty"]], bins["center"][bins["empty"]]
     ax.vlines(filled["mean"], filled["lower"], filled["upper"], color=GRAY, lw=1)
     ax.plot(filled["mean"], filled["probability"], "o", color=GRAY, label=text(label))
     if len(empty):
         ax.plot(empty, np.zeros(len(empty)), "x", color=GRAY, ms=6, label="empty bin")
-    ax.set(xlabel=measure_label(result.measure), ylabel="probability", ylim=(-0.02, 1.02))
-    legend(ax)
-    return ax
+    return finish(ax, measure_label(result.measure), "probability", ylim=(-0.02, 1.02))

@@ -23,7 +23,7 @@ from fragkit.plots.style import (
     RED,
     axes,
     demand_label,
-    legend,
+    finish,
     log_axes,
     measure_label,
     styled,
@@ -37,7 +37,14 @@ _MOST_LEVELS = 25
 def cloud(
     demands: Demands, demand: str, limits: Sequence[float] = (), *, ax: Axes | None = None
 ) -> Axes:
-    """Each run's demand against its intensity, with the regression line and the limits."""
+    """Each run's demand against its intensity, with the regression line and the limits.
+
+    Returns
+    -------
+    Axes
+        The axes, which show the demand against the intensity, each in its own unit. `limits` are in
+        the demand's unit.
+    """
     ax, stood = axes(ax), demands.converged & (demands[demand] > 0)
     im, values = demands.im[stood], demands[demand][stood]
     line, ends = fit_demand(im, values), np.array([im.min(), im.max()])
@@ -64,6 +71,12 @@ def ida(
     """Each record's demand as it is scaled up, and their median. A cross marks a first collapse.
 
     With `fractiles`, the 16% and 84% curves are drawn too.
+
+    Returns
+    -------
+    Axes
+        The axes, which show the demand against the intensity, each in its own unit. `limits` are in
+        the demand's unit.
     """
     ax, last_standing = axes(ax), []
     for _, runs in demands.table.sort_values(demands.measure).groupby("record"):
@@ -86,25 +99,33 @@ def ida(
     return ax
 
 
-def _finish_demands(ax: Axes, demands: Demands, demand: str, limits: Sequence[float]) -> None:
-    unit = " m" if demand == "displacement" else ""
+def limit_lines(ax: Axes, limits: Sequence[float], unit: str = "") -> None:
+    """Draw a horizontal line at each finite limit. `unit` follows the number in its label."""
     for limit, dashes in zip(filter(np.isfinite, limits), cycle(DASHES[1:])):
         ax.axhline(limit, color=RED, ls=dashes, lw=1, label=f"limit {limit:g}{unit}")
-    ax.set(xlabel=measure_label(demands.measure), ylabel=demand_label(demand))
-    legend(ax)
+
+
+def _finish_demands(ax: Axes, demands: Demands, demand: str, limits: Sequence[float]) -> None:
+    limit_lines(ax, limits, " m" if demand == "displacement" else "")
+    finish(ax, measure_label(demands.measure), demand_label(demand))
 
 
 def stripes(
     im: ArrayLike, failures: ArrayLike, trials: ArrayLike, *, ax: Axes | None = None, **marker: Any
 ) -> Axes:
-    """The share of runs that failed at each level. Other keywords style the markers."""
+    """The share of runs that failed at each level. Other keywords style the markers.
+
+    Returns
+    -------
+    Axes
+        The axes, which show the share that failed, from 0 to 1, against `im`, in the unit in which
+        it is given.
+    """
     ax = axes(ax)
     ax.plot(
         im, np.divide(failures, trials), "o", **styled({"color": GRAY, "label": "counted"}, marker)
     )
-    ax.set(xlabel=measure_label(getattr(im, "name", None)), ylabel="probability")
-    legend(ax)
-    return ax
+    return finish(ax, measure_label(getattr(im, "name", None)), "probability")
 
 
 def fragility(
@@ -121,6 +142,12 @@ def fragility(
 
     `band` is a confidence level, such as 0.9, to shade around fitted curves. Other keywords style
     the lines.
+
+    Returns
+    -------
+    Axes
+        The axes, which show probability against the intensity, in its measure's unit. `im` is in
+        that unit too.
     """
     ax = axes(ax)
     model = (
@@ -138,21 +165,23 @@ def fragility(
         ax.plot(at, curve(at), label=text(name), gid="fragility", **look)
         if band is not None:
             ax.fill_between(at, *curve.band(at, band, seed), color=look["color"], alpha=0.18, lw=0)
-    ax.set(xlabel=measure_label(model.measure), ylabel="probability", ylim=(-0.02, 1.02))
-    legend(ax)
-    return ax
+    return finish(ax, measure_label(model.measure), "probability", ylim=(-0.02, 1.02))
 
 
 def damage_states(model: FragilityModel, *, ax: Axes | None = None) -> Axes:
-    """The probability of ending in each state. The edges between the shades are the curves."""
+    """The probability of ending in each state. The edges between the shades are the curves.
+
+    Returns
+    -------
+    Axes
+        The axes, which show probability against the intensity, in its measure's unit.
+    """
     ax, im = axes(ax), plotting_range(model)
     labels = [text(name) for name in ("no damage", *model.states)]
     shades = [str(1 - 0.08 - 0.75 * share) for share in np.linspace(0, 1, len(labels))]
     worst_first = model.state_probabilities(im).T[::-1]
     ax.stackplot(im, worst_first, labels=labels[::-1], colors=shades[::-1])
-    ax.set(xlabel=measure_label(model.measure), ylabel="probability", xlim=(0, im[-1]), ylim=(0, 1))
-    legend(ax)
-    return ax
+    return finish(ax, measure_label(model.measure), "probability", xlim=(0, im[-1]), ylim=(0, 1))
 
 
 def plotting_range(curves: Sequence[Curve]) -> np.ndarray:
@@ -163,7 +192,14 @@ def plotting_range(curves: Sequence[Curve]) -> np.ndarray:
 def observations(
     data: Observations, limits: Sequence[float] = (), *, ax: Axes | None = None
 ) -> Axes:
-    """The demand of each run, or else the share that reached each state at each level."""
+    """The demand of each run, or else the share that reached each state at each level.
+
+    Returns
+    -------
+    Axes
+        The axes, which show the demand, or a share from 0 to 1, against the intensity, in the units
+        of `data`. `limits` are in the demand's unit.
+    """
     ax, rows = axes(ax), data.table
     if "demand" in rows:
         draw = {"cloud": cloud, "ida": ida, "stripes": _columns_of_runs}[data.kind]

@@ -6,7 +6,15 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from fragkit._checks import Floats
-from fragkit.plots.style import COLORS, DASHES, axes, legend, log_axes, measure_label, styled, text
+from fragkit.plots.style import (
+    COLORS,
+    DASHES,
+    axes,
+    finish,
+    measure_label,
+    styled,
+    text,
+)
 from fragkit.risk.convolution import Risk
 from fragkit.risk.hazard import Hazard
 from fragkit.risk.vulnerability import Vulnerability
@@ -15,26 +23,38 @@ _LOSS = "loss / cost of replacement"
 
 
 def hazard(site: Hazard, *, ax: Axes | None = None, label: str | None = None, **line: Any) -> Axes:
-    """The annual rate of exceedance against intensity. Other keywords style the line."""
+    """The annual rate of exceedance against intensity. Other keywords style the line.
+
+    Returns
+    -------
+    Axes
+        The axes, which show the rate of exceedance, 1/year, against the intensity, in its measure's
+        unit.
+    """
     ax = axes(ax)
     look = styled({"ls": DASHES[len(ax.lines) % len(DASHES)], "label": text(label)}, line)
     ax.plot(site.im, site.annual_rate, **look)
-    ax.set(xlabel=measure_label(site.measure), ylabel="rate of exceedance [1/year]", yscale="log")
-    log_axes(ax, "x")
-    legend(ax)
-    return ax
+    return finish(
+        ax, measure_label(site.measure), "rate of exceedance [1/year]", log="x", yscale="log"
+    )
 
 
 def risk(result: Risk, *, ax: Axes | None = None, label: str | None = None) -> Axes:
-    """Where the annual rate comes from. The area under the line is the rate, less its tail."""
+    """Where the annual rate comes from. The area under the line is the rate, less its tail.
+
+    Returns
+    -------
+    Axes
+        The axes, which show failures a year, per unit of ln(IM), against the intensity, in its
+        measure's unit.
+    """
     ax = axes(ax)
     im, density = risk_density(result)
     (line,) = ax.plot(im, density, ls=DASHES[len(ax.lines) % len(DASHES)], label=text(label))
     ax.fill_between(im, density, color=line.get_color(), alpha=0.18, lw=0)
-    ax.set(xlabel=measure_label(result.hazard.measure), ylabel="failures a year, per unit ln(IM)")
-    log_axes(ax, "x")
-    legend(ax)
-    return ax
+    return finish(
+        ax, measure_label(result.hazard.measure), "failures a year, per unit ln(IM)", log="x"
+    )
 
 
 def risk_density(result: Risk) -> tuple[Floats, Floats]:
@@ -68,18 +88,23 @@ def _smooth_hazard(site: Hazard, im: Floats) -> Floats:
 def vulnerability(
     function: Vulnerability, *, ax: Axes | None = None, label: str | None = None, **line: Any
 ) -> Axes:
-    """The mean loss ratio, shaded one standard deviation each way. Other keywords style it."""
+    """The mean loss ratio, shaded one standard deviation each way. Other keywords style it.
+
+    Returns
+    -------
+    Axes
+        The axes, which show loss, as a share of the cost of replacement, against the intensity, in
+        its measure's unit.
+    """
     ax = axes(ax)
     im = np.linspace(0, max(function.plotting_limit(), ax.dataLim.x1), 401)
     mean, deviation = function(im), function.deviation(im)
-    look = _look(ax, label or "mean", line)
+    look = _next_style(ax, label or "mean", line)
     ax.plot(im, mean, **look)
     edges = np.clip([mean - deviation, mean + deviation], 0, function.loss_ratios.max())
     shade = None if label else "± one standard deviation"
     ax.fill_between(im, edges[0], edges[1], color=look["color"], alpha=0.18, lw=0, label=shade)
-    ax.set(xlabel=measure_label(function.measure), ylabel=_LOSS)
-    legend(ax)
-    return ax
+    return finish(ax, measure_label(function.measure), _LOSS)
 
 
 def loss_rates(
@@ -90,16 +115,21 @@ def loss_rates(
     label: str | None = None,
     **line: Any,
 ) -> Axes:
-    """The annual rate of exceeding each loss ratio. Other keywords style the line."""
+    """The annual rate of exceeding each loss ratio. Other keywords style the line.
+
+    Returns
+    -------
+    Axes
+        The axes, which show the rate of exceedance, 1/year, against loss, as a share of the cost of
+        replacement.
+    """
     ax, losses = axes(ax), np.union1d(0, function.loss_ratios)
     rates = function.annual_rate(losses[:-1], hazard)
-    ax.step(losses, np.append(rates, rates[-1:]), where="post", **_look(ax, label, line))
-    ax.set(xlabel=_LOSS, ylabel="rate of exceedance [1/year]", yscale="log")
-    legend(ax)
-    return ax
+    ax.step(losses, np.append(rates, rates[-1:]), where="post", **_next_style(ax, label, line))
+    return finish(ax, _LOSS, "rate of exceedance [1/year]", yscale="log")
 
 
-def _look(ax: Axes, label: str | None, wishes: dict[str, Any]) -> dict[str, Any]:
+def _next_style(ax: Axes, label: str | None, options: dict[str, Any]) -> dict[str, Any]:
     drawn = len(ax.lines)
     usual = {"color": COLORS[drawn % len(COLORS)], "ls": DASHES[drawn % len(DASHES)]}
-    return styled(usual | {"label": text(label)}, wishes)
+    return styled(usual | {"label": text(label)}, options)

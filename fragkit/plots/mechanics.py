@@ -13,38 +13,55 @@ from fragkit.motions.records import Record
 from fragkit.motions.spectra import Spectrum
 from fragkit.motions.spectra import spectrum as response_spectrum
 from fragkit.motions.target import TargetSpectrum
-from fragkit.plots.style import BLUE, GRAY, RED, axes, legend, log_axes, styled, text
+from fragkit.plots.style import BLUE, GRAY, RED, axes, finish, log_axes, styled, text
 from fragkit.structures.response import Response
 
 _WIDE = (7, 2.5)
+_SPECTRUM_LABELS = "period [s]", "pseudo-acceleration SA [m/s²]"
 
 
 def record(
     motion: Record, *, ax: Axes | None = None, label: str | None = None, **line: Any
 ) -> Axes:
-    """Ground acceleration against time. Other keywords style the line."""
+    """Ground acceleration against time. Other keywords style the line.
+
+    Returns
+    -------
+    Axes
+        The axes, which show acceleration, m/s², against time, s.
+    """
     ax = axes(ax, _WIDE)
     name = text(motion.name if label is None else label)
     ax.plot(motion.time, motion.acceleration, **styled({"lw": 0.6, "label": name}, line))
-    ax.set(xlabel="time [s]", ylabel="acceleration [m/s²]")
-    legend(ax)
-    return ax
+    return finish(ax, "time [s]", "acceleration [m/s²]")
 
 
 def spectrum(
     spectra: Spectrum | Sequence[Spectrum], *, ax: Axes | None = None, label: str | None = None
 ) -> Axes:
-    """Pseudo-acceleration against period. Several spectra show faintly, under their median."""
+    """Pseudo-acceleration against period. Several spectra show faintly, under their median.
+
+    Returns
+    -------
+    Axes
+        The axes, which show SA, m/s², against the period, s.
+    """
     ax, each = axes(ax), [spectra] if isinstance(spectra, Spectrum) else list(spectra)
     periods, psa = each[0].periods, np.array([one.psa for one in each])
     (median,) = ax.plot(periods, np.median(psa, axis=0), lw=2, label=text(label), zorder=3)
     if len(each) > 1:
         ax.plot(periods, psa.T, color=median.get_color(), lw=0.5, alpha=0.3)
-    return _finish_spectrum(ax)
+    return finish(ax, *_SPECTRUM_LABELS, log="xy")
 
 
 def target(aim: TargetSpectrum, records: Sequence[Record] = (), *, ax: Axes | None = None) -> Axes:
-    """A target spectrum with its scatter, over the spectra of `records` and their median."""
+    """A target spectrum with its scatter, over the spectra of `records` and their median.
+
+    Returns
+    -------
+    Axes
+        The axes, which show SA, m/s², against the period, s.
+    """
     ax, periods = axes(ax), np.geomspace(0.02, min(aim.periods[-1], 4), 120)
     if len(records):
         spectrum([response_spectrum(each, periods) for each in records], ax=ax, label="records")
@@ -52,36 +69,37 @@ def target(aim: TargetSpectrum, records: Sequence[Record] = (), *, ax: Axes | No
     if aim.beta.any():
         edges = aim(periods, -1), aim(periods, 1)
         ax.fill_between(periods, *edges, color=RED, alpha=0.15, lw=0, label="± β")
-    return _finish_spectrum(ax)
-
-
-def _finish_spectrum(ax: Axes) -> Axes:
-    ax.set(xlabel="period [s]", ylabel="pseudo-acceleration SA [m/s²]")
-    log_axes(ax)
-    legend(ax)
-    return ax
+    return finish(ax, *_SPECTRUM_LABELS, log="xy")
 
 
 def response(
     run: Response, *, ax: Axes | None = None, label: str | None = None, **line: Any
 ) -> Axes:
-    """Displacement against time. Other keywords style the line."""
+    """Displacement against time. Other keywords style the line.
+
+    Returns
+    -------
+    Axes
+        The axes, which show displacement, m, against time, s.
+    """
     ax = axes(ax, _WIDE)
     ax.plot(run.time, run.displacement, **styled({"lw": 0.9, "label": text(label)}, line))
-    ax.set(xlabel="time [s]", ylabel="displacement [m]")
-    legend(ax)
-    return ax
+    return finish(ax, "time [s]", "displacement [m]")
 
 
 def hysteresis(
     run: Response, *, ax: Axes | None = None, label: str | None = None, **line: Any
 ) -> Axes:
-    """Restoring force against displacement. Other keywords style the line."""
+    """Restoring force against displacement. Other keywords style the line.
+
+    Returns
+    -------
+    Axes
+        The axes, which show force per unit mass, m/s², against displacement, m.
+    """
     ax = axes(ax, (4.5, 3.4))
     ax.plot(run.displacement, run.force, **styled({"lw": 0.9, "label": text(label)}, line))
-    ax.set(xlabel="displacement [m]", ylabel="force per unit mass [m/s²]")
-    legend(ax)
-    return ax
+    return finish(ax, "displacement [m]", "force per unit mass [m/s²]")
 
 
 def thinned(along: Floats, values: Floats, stretches: int = 1000) -> tuple[Floats, Floats]:
@@ -97,7 +115,14 @@ def thinned(along: Floats, values: Floats, stretches: int = 1000) -> tuple[Float
 
 
 def source_path_site(scenario: Scenario, *, ax: Sequence[Axes] | None = None) -> list[Axes]:
-    """The three factors of a scenario's Fourier amplitude, and their product, on four axes."""
+    """The three factors of a scenario's Fourier amplitude, and their product, on four axes.
+
+    Returns
+    -------
+    list of Axes
+        The axes, which show Fourier amplitude, m/s, or a factor without a unit, against frequency,
+        Hz.
+    """
     if ax is None:
         from matplotlib import pyplot
 
@@ -120,7 +145,14 @@ def source_path_site(scenario: Scenario, *, ax: Sequence[Axes] | None = None) ->
 
 
 def six_steps(scenario: Scenario, *, seed: int, ax: Sequence[Axes] | None = None) -> list[Axes]:
-    """The steps from noise to the first record of ``boore(..., seed=seed)``, on six axes."""
+    """The steps from noise to the first record of ``boore(..., seed=seed)``, on six axes.
+
+    Returns
+    -------
+    list of Axes
+        The axes, which show each step against time, s, or frequency, Hz. The fifth is in m/s, and
+        the sixth in m/s².
+    """
     if ax is None:
         from matplotlib import pyplot
 

@@ -15,6 +15,7 @@ from fragkit.errors import InputError
 from fragkit.motions.matching import Selection
 from fragkit.motions.records import Record
 from fragkit.motions.spectra import spectrum
+from fragkit.plots.fits import limit_lines
 from fragkit.plots.hazards import hazard
 from fragkit.plots.style import (
     BLUE,
@@ -25,7 +26,7 @@ from fragkit.plots.style import (
     RED,
     axes,
     demand_label,
-    legend,
+    finish,
     log_axes,
     measure_label,
     styled,
@@ -43,7 +44,13 @@ _MARKERS = "osD^vP"
 
 
 def sources(site: Site, *, ax: Axes | None = None) -> Axes:
-    """A map about the site. Only distances count, so bearings and faults' lengths are made up."""
+    """A map about the site. Only distances count, so bearings and faults' lengths are made up.
+
+    Returns
+    -------
+    Axes
+        The axes, which show distances north and east of the site, km.
+    """
     ax = axes(ax, (5.5, 4.6))
     reach = max(5.0, *(source.farthest_km for source in site.sources))
     bearings = np.exp(2j * np.pi * np.arange(len(site.sources)) / len(site.sources))
@@ -59,13 +66,18 @@ def sources(site: Site, *, ax: Axes | None = None) -> Axes:
             ax.plot(trace.real, trace.imag, color=color, lw=3, label=words)
     ax.plot(0, 0, "^", color="black", ms=8, label="site")
     ax.set_aspect("equal", adjustable="datalim")
-    ax.set(xlabel="east [km]", ylabel="north [km]")
-    legend(ax)
-    return ax
+    return finish(ax, "east [km]", "north [km]")
 
 
 def site_hazard(site: Site, im: str, *, ax: Axes | None = None) -> Axes:
-    """The site's hazard curve in `im`, over each source's part, down to 1e-6 a year."""
+    """The site's hazard curve in `im`, over each source's part, down to 1e-6 a year.
+
+    Returns
+    -------
+    Axes
+        The axes, which show the rate of exceedance, 1/year, against the intensity, in its measure's
+        unit.
+    """
     ax, total = axes(ax), site.hazard(im)
     hazard(total, ax=ax, label="all sources", color="black", lw=2, ls="-")
     looks = zip(cycle(COLORS), cycle(DASHES[1:]))
@@ -82,6 +94,11 @@ def disaggregation(result: Disaggregation, *, ax: Axes | None = None) -> Axes:
     """A bubble for each bin of magnitude and distance, whose area is its share of the hazard.
 
     Distances under 1 km are drawn at 1 km.
+
+    Returns
+    -------
+    Axes
+        The axes, which show magnitude against distance, km.
     """
     ax, bins = axes(ax), result.binned()
     for (label, share), color, marker in zip(
@@ -98,20 +115,24 @@ def disaggregation(result: Disaggregation, *, ax: Axes | None = None) -> Axes:
     log_axes(ax, "x")
     ax.set_xlim(0.8, max(30, 1.4 * result.table["distance_km"].max()))
     lowest, highest = result.table["magnitude"].agg(["min", "max"])
-    ax.set(xlabel="distance [km]", ylabel="magnitude", ylim=(lowest - 0.3, highest + 0.5))
-    legend(ax)
-    return ax
+    return finish(ax, "distance [km]", "magnitude", ylim=(lowest - 0.3, highest + 0.5))
 
 
 def uniform_hazard_spectra(
     site: Site, return_periods: ArrayLike = (475, 2475), *, ax: Axes | None = None
 ) -> Axes:
-    """A uniform hazard spectrum for each return period, in years."""
+    """A uniform hazard spectrum for each return period, in years.
+
+    Returns
+    -------
+    Axes
+        The axes, which show SA, m/s², against the period, s.
+    """
     ax, periods = axes(ax), _periods(site)
     for years, dashes in zip(checks.positives("return_periods", return_periods), cycle(DASHES)):
         uniform = site.uniform_hazard_spectrum(years)
         ax.plot(periods, uniform(periods), ls=dashes, label=f"{years:,.0f} years")
-    return _finish(ax)
+    return finish(ax, "period [s]", "SA [m/s²]", log="xy")
 
 
 def conditional_spectrum(
@@ -125,6 +146,11 @@ def conditional_spectrum(
     """The conditional spectrum and its scatter, with the uniform hazard spectrum and `records`.
 
     They are drawn in m/s², unless `im` names another unit, as ``"SA(1.0) [g]"`` does.
+
+    Returns
+    -------
+    Axes
+        The axes, which show SA against the period, s. `return_period` is in years.
     """
     ax, target = axes(ax), site.conditional_spectrum(im, return_period)
     unit = measure.unit if (measure := find_measure(im)) else "m/s2"
@@ -140,7 +166,7 @@ def conditional_spectrum(
     ax.plot(periods, factor * target(periods), "--", color=RED, lw=2, label="conditional")
     edges = factor * target(periods, -1), factor * target(periods, 1)
     ax.fill_between(periods, *edges, color=RED, alpha=0.15, lw=0, label="± β")
-    return _finish(ax, unit)
+    return finish(ax, "period [s]", text(f"SA [{unit}]"), log="xy")
 
 
 def _periods(site: Site) -> np.ndarray:
@@ -148,33 +174,35 @@ def _periods(site: Site) -> np.ndarray:
     return np.geomspace(shortest, longest, 120)
 
 
-def _finish(ax: Axes, unit: str = "m/s2") -> Axes:
-    ax.set(xlabel="period [s]", ylabel=f"SA [{unit.replace('/s2', '/s²')}]")
-    log_axes(ax)
-    legend(ax)
-    return ax
-
-
 def scatter_match(selection: Selection, *, ax: Axes | None = None) -> Axes:
-    """The scatter of the chosen records beside the target's, at the periods that were matched."""
+    """The scatter of the chosen records beside the target's, at the periods that were matched.
+
+    Returns
+    -------
+    Axes
+        The axes, which show the standard deviation of ln SA against the period, s.
+    """
     ax, match = axes(ax), selection.match.sort_index()
     ax.plot(match["target beta"], "--", color=RED, lw=2, label="target")
     ax.plot(match["beta"], "o-", color=BLUE, label="records")
-    ax.set(xlabel="period [s]", ylabel="β, the deviation of ln SA", ylim=(0, None))
-    log_axes(ax, "x")
-    legend(ax)
-    return ax
+    return finish(ax, "period [s]", "β, the deviation of ln SA", log="x", ylim=(0, None))
 
 
 def multiple_stripes(
     runs: Demands, demand: str, limits: Sequence[float] = (), *, ax: Axes | None = None
 ) -> Axes:
-    """Each stripe's demands and their median, with the number of collapses along the top."""
+    """Each stripe's demands and their median, with the number of collapses along the top.
+
+    Returns
+    -------
+    Axes
+        The axes, which show the demand against the intensity, each in its own unit. `limits` are in
+        the demand's unit.
+    """
     ax, values, im = axes(ax), runs[demand], runs.im.to_numpy()
     ax.plot(im, values.where(values > 0), "o", color=GRAY, alpha=0.4, mew=0, label="runs")
     ax.plot(values.groupby(im).median(), color=BLUE, lw=2, label="median")
-    for limit, dashes in zip(filter(np.isfinite, limits), cycle(DASHES[1:])):
-        ax.axhline(limit, color=RED, ls=dashes, lw=1, label=f"limit {limit:g}")
+    limit_lines(ax, limits)
     log_axes(ax)
     levels, collapses = np.unique(im[~runs.converged], return_counts=True)
     if collapses.size:
@@ -184,15 +212,19 @@ def multiple_stripes(
         ax.plot(levels, tops, "^", color=RED, transform=along_top, label="collapses")
         for level, count in zip(levels, collapses, strict=True):
             ax.text(level, 0.935, count, color=RED, ha="center", va="top", transform=along_top)
-    ax.set(xlabel=measure_label(runs.measure), ylabel=demand_label(demand))
-    legend(ax)
-    return ax
+    return finish(ax, measure_label(runs.measure), demand_label(demand))
 
 
 def demand_hazard(
     result: DemandHazard, *, ax: Axes | None = None, label: str | None = None, **line: Any
 ) -> Axes:
-    """The annual rate of reaching each demand: faint where the stripes do not settle it."""
+    """The annual rate of reaching each demand: faint where the stripes do not settle it.
+
+    Returns
+    -------
+    Axes
+        The axes, which show the rate of exceedance, 1/year, against the demand, in its own unit.
+    """
     smallest, largest = result.demand_range
     if largest == 0:
         raise InputError(f"no run stood with a {result.demand} above 0, so there is no curve")
@@ -202,7 +234,6 @@ def demand_hazard(
     look = styled({"lw": 2, "ls": DASHES[len(ax.lines) // 2 % 4], "label": text(label)}, line)
     (drawn,) = ax.plot(demands, spanned, **look)
     ax.plot(demands, np.where(rates > 0, rates, np.nan), color=drawn.get_color(), lw=1, alpha=0.35)
-    ax.set(xlabel=demand_label(result.demand), ylabel="rate of exceedance [1/year]", yscale="log")
-    log_axes(ax, "x")
-    legend(ax)
-    return ax
+    return finish(
+        ax, demand_label(result.demand), "rate of exceedance [1/year]", log="x", yscale="log"
+    )

@@ -74,9 +74,9 @@ def axes_3d(ax: Any) -> Any:
     return ax
 
 
-def styled(defaults: dict[str, Any], wishes: dict[str, Any]) -> dict[str, Any]:
-    """The user's wishes over the defaults, with ``lw`` and ``linewidth`` taken as one."""
-    return normalize_kwargs(defaults, Line2D) | normalize_kwargs(wishes, Line2D)
+def styled(defaults: dict[str, Any], options: dict[str, Any]) -> dict[str, Any]:
+    """The caller's line options over the defaults, with ``lw`` and ``linewidth`` taken as one."""
+    return normalize_kwargs(defaults, Line2D) | normalize_kwargs(options, Line2D)
 
 
 def legend(ax: Axes) -> None:
@@ -88,6 +88,14 @@ def legend(ax: Axes) -> None:
         box = ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, borderaxespad=0.2)
         for entry in box.get_texts():
             entry.set_text(entry.get_text().removeprefix(_ZERO_WIDTH))
+
+
+def finish(ax: Axes, xlabel: str, ylabel: str, log: str = "", **settings: Any) -> Axes:
+    """Label `ax`, make the axes named in `log` logarithmic, and add the legend. Returns `ax`."""
+    ax.set(xlabel=xlabel, ylabel=ylabel, **settings)
+    log_axes(ax, log)
+    legend(ax)
+    return ax
 
 
 def text(label: str | None) -> str:
@@ -109,12 +117,12 @@ def log_axes(ax: Axes, which: str = "xy") -> None:
     for name in which:
         getattr(ax, f"set_{name}scale")("log")
         axis = getattr(ax, f"{name}axis")
-        axis.set_major_locator(_RoomyLogLocator())
+        axis.set_major_locator(_AdaptiveLogLocator())
         axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         axis.set_minor_formatter(NullFormatter())
 
 
-class _RoomyLogLocator(LogLocator):
+class _AdaptiveLogLocator(LogLocator):
     def tick_values(self, vmin: float, vmax: float) -> Any:
         room = (
             self.axis.get_tick_space() / np.log10(vmax / vmin)

@@ -11,14 +11,20 @@ from fragkit._checks import Floats
 from fragkit.fragility.family import CurveFamily
 from fragkit.fragility.systems import System, series
 from fragkit.plots.fits import fragility, plotting_range, stripes
-from fragkit.plots.style import BLUE, COLORS, GRAY, PALE, RED, axes, legend
+from fragkit.plots.style import BLUE, COLORS, GRAY, PALE, RED, axes, finish
 from fragkit.structures.walls.building import WallBuilding, model_of
 from fragkit.studies.wall_fragility import ResponseFactors
 from fragkit.studies.wall_simulation import FailureCounts
 
 
 def family(curves: CurveFamily, *, ax: Axes | None = None) -> Axes:
-    """The mean curve, those at 5%, 50% and 95% confidence, and the HCLPF."""
+    """The mean curve, those at 5%, 50% and 95% confidence, and the HCLPF.
+
+    Returns
+    -------
+    Axes
+        The axes, which show probability against the intensity, in its measure's unit.
+    """
     ax, im = axes(ax), plotting_range([curves.at_confidence(0.05)])
     ax.plot(curves.hclpf, 0.05, "o", color=RED, ms=6, label="HCLPF", zorder=3)
     for confidence, dashes in ((0.95, "--"), (0.5, "-"), (0.05, ":")):
@@ -28,7 +34,14 @@ def family(curves: CurveFamily, *, ax: Axes | None = None) -> Axes:
 
 
 def system(whole: System, im: ArrayLike | None = None, *, ax: Axes | None = None) -> Axes:
-    """A system's curve, between its bounds and beside the fully dependent rule."""
+    """A system's curve, between its bounds and beside the fully dependent rule.
+
+    Returns
+    -------
+    Axes
+        The axes, which show probability against the intensity, in its measure's unit. `im` is in
+        that unit too.
+    """
     ax, at = axes(ax), plotting_range([whole]) if im is None else np.asarray(im, dtype=float)
     ax.fill_between(at, *whole.bounds(at), color=PALE, alpha=0.5, lw=0, label="bounds")
     fragility(whole.fully_dependent, at, ax=ax, label="fully dependent", color=RED, ls="--")
@@ -36,16 +49,20 @@ def system(whole: System, im: ArrayLike | None = None, *, ax: Axes | None = None
 
 
 def budget(result: ResponseFactors, *, ax: Axes | None = None) -> Axes:
-    """What makes up each wall's variance, β². Variances add, where deviations do not."""
+    """What makes up each wall's variance, β². Variances add, where deviations do not.
+
+    Returns
+    -------
+    Axes
+        The axes, which show the variance β², which has no unit, for each wall's number.
+    """
     ax, table, bottom = axes(ax, (8, 3)), result.table, np.zeros(len(result.table))
     names = {"beta_f1": "spectrum", "beta_f2": "stiffness", "beta_s": "strength"}
     names |= {"beta_f4": "ductility", "beta_u": "uncertainty"}
     for (column, name), color in zip(names.items(), (*COLORS[:4], PALE), strict=True):
         ax.bar(table.index, table[column] ** 2, bottom=bottom, color=color, label=name)
         bottom = bottom + table[column].to_numpy() ** 2
-    ax.set(xticks=table.index, xlabel="wall [number]", ylabel="variance β²")
-    legend(ax)
-    return ax
+    return finish(ax, "wall [number]", "variance β²", xticks=table.index)
 
 
 def against_counts(
@@ -59,6 +76,11 @@ def against_counts(
 
     They are the building's, or those of one `story`, counted from 1, and of its first wall to
     fail. The curves are at 50% confidence, since a simulation has no modeling uncertainty.
+
+    Returns
+    -------
+    Axes
+        The axes, which show probability against PGA, m/s².
     """
     counted, ax = counts.stripes(story), axes(ax)
     im = np.linspace(0, max(1.3 * counts.levels.max(), 2 * result.system.median), 200)
@@ -78,7 +100,13 @@ def against_counts(
 
 
 def skeletons(buildings: Sequence[WallBuilding], wall: int, *, ax: Axes | None = None) -> Axes:
-    """The shear skeleton of one `wall`, counted from 1, in each building. A cross is its end."""
+    """The shear skeleton of one `wall`, counted from 1, in each building. A cross is its end.
+
+    Returns
+    -------
+    Axes
+        The axes, which show shear stress, MPa, against shear strain, %.
+    """
     ax = axes(ax)
     for building in buildings:
         strain, stress = skeleton(building, wall)
@@ -101,7 +129,13 @@ def skeleton(building: WallBuilding, wall: int) -> tuple[Floats, Floats]:
 
 
 def walls(building: WallBuilding, *, ax: Axes | None = None) -> Axes:
-    """The sticks, with each wall's number, and a width in proportion to its area."""
+    """The sticks, with each wall's number, and a width in proportion to its area.
+
+    Returns
+    -------
+    Axes
+        The axes, which show height, m, for each stick's number.
+    """
     ax, heights = axes(ax, (3.4, 3.6)), np.cumsum([0, *building.story_heights])
     widest = max(wall.area for wall in building.walls)
     for number, wall in enumerate(building.walls, 1):
