@@ -20,9 +20,11 @@ from fragkit import _checks as checks
 from fragkit._standby import LIVE, Standby
 from fragkit.errors import InputError
 from fragkit.explorers.controls import written
-from fragkit.plots.style import STYLE
+from fragkit.plots.style import STYLE, legend, log_axes
 
 Moving = TypeVar("Moving", bound=Artist)
+AxisSetting = str | tuple[Any, ...]  # A label, or a label with the low and the high end.
+PROBABILITY = "probability", -0.02, 1.02
 
 
 class Explorer(ABC):
@@ -44,7 +46,7 @@ class Explorer(ABC):
         self._figure = Figure(self._size, dpi=100, layout="constrained")
         self._canvas = FigureCanvasAgg(self._figure)
         self._moving: list[Any] = []
-        self._scenery: list[Any] | None = None
+        self._drawn_state: list[Any] | None = None
         self._image = widgets.Image(format="png", layout={"max_width": "100%", "height": "auto"})
         self._readout, self._caption = widgets.HTML(), ""
         # A plain Box around the image keeps a narrow pane from squeezing it out of shape.
@@ -58,6 +60,8 @@ class Explorer(ABC):
         self._standby = Standby(self.view)
         with mpl.rc_context(STYLE):
             self._build(self._figure)
+            for ax in filter(_lacks_legend_entries, self._figure.axes):
+                legend(ax)
             self._refresh()
         self._figure.set_layout_engine("none")
         for control in controls.values():
@@ -92,7 +96,10 @@ class Explorer(ABC):
 
     @abstractmethod
     def _build(self, figure: Figure) -> None:
-        """Make the axes and the lines. Only those from `_line` and `_moves` may change later."""
+        """Make the axes and the lines. Only those from `_line` and `_moves` may change later.
+
+        Axes with labeled lines then get a legend above them, unless they have a complete one.
+        """
 
     @abstractmethod
     def _update(self, *args: Any, **values: Any) -> str:
@@ -119,12 +126,12 @@ class Explorer(ABC):
         self._standby.update_soon()
 
     def _picture(self) -> bytes:
-        scenery = [_scenery(ax) for ax in self._figure.axes]
-        if scenery != self._scenery:
+        state = [_background_state(ax) for ax in self._figure.axes]
+        if state != self._drawn_state:
             with mpl.rc_context(STYLE):
                 self._canvas.draw()
-            self._scenery, self._background = (
-                scenery,
+            self._drawn_state, self._background = (
+                state,
                 self._canvas.copy_from_bbox(self._figure.bbox),
             )
         self._canvas.restore_region(self._background)
@@ -151,7 +158,23 @@ class Explorer(ABC):
         return self._widget._repr_mimebundle_(**options) | still
 
 
-def _scenery(ax: Axes) -> list[Any]:
+def set_axes(ax: Axes, x: AxisSetting, y: AxisSetting, log: str = "", **settings: Any) -> None:
+    """Give each axis its label and perhaps its ends, and make those named in `log` logarithmic."""
+    for name, setting in (("x", x), ("y", y)):
+        label, *ends = (setting,) if isinstance(setting, str) else setting
+        settings[f"{name}label"] = label
+        if ends:
+            settings[f"{name}lim"] = ends
+    ax.set(**settings)
+    log_axes(ax, log)
+
+
+def _lacks_legend_entries(ax: Axes) -> bool:
+    box = ax.get_legend()
+    return len(ax.get_legend_handles_labels()[1]) > (len(box.get_texts()) if box else 0)
+
+
+def _background_state(ax: Axes) -> list[Any]:
     """What the background depends on. An axis that was given to `_moves` is no part of it."""
     still = [axis for axis in (ax.xaxis, ax.yaxis) if not axis.get_animated()]
     views = [(*axis.get_view_interval(), axis.get_label_text()) for axis in still]

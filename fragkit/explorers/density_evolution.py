@@ -18,10 +18,10 @@ from fragkit.density.points import representative_points
 from fragkit.density.schemes import SCHEMES
 from fragkit.density.transport import Evolution, evolve_density
 from fragkit.errors import InputError
-from fragkit.explorers.base import Explorer
+from fragkit.explorers.base import Explorer, set_axes
 from fragkit.explorers.controls import choice, player, slider, switch
 from fragkit.motions.records import Suite
-from fragkit.plots.style import BLUE, GRAY, GROUND, PALE, RED, SKY, legend, measure_label
+from fragkit.plots.style import BLUE, GRAY, GROUND, PALE, RED, SKY, measure_label
 from fragkit.structures.oscillators.oscillator import Oscillator
 from fragkit.structures.response import Response
 
@@ -54,9 +54,8 @@ class DensityExplorer(Explorer):
         self._paths, self._now = self._line(left, color=BLUE, lw=0.6), self._line(left, color=RED)
         self._exact = self._line(right, color=PALE, lw=3, label="exact")
         self._sum = self._line(right, color=BLUE, label="sum of the pulses")
-        left.set(xlim=(0, 2), ylim=(-0.12, 0.12), xlabel="time [s]", ylabel="x [m]")
-        right.set(xlim=(-0.12, 0.12), ylim=(-1, 50), xlabel="x [m]", ylabel="density [1/m]")
-        legend(right)
+        set_axes(left, ("time [s]", 0, 2), ("x [m]", -0.12, 0.12))
+        set_axes(right, ("x [m]", -0.12, 0.12), ("density [1/m]", -1, 50))
 
     def _update(self, time: float, points: int) -> str:
         (paths, evolution), frame = self._evolution(points), round(100 * time)
@@ -89,9 +88,7 @@ class SchemeExplorer(Explorer):
         self._moves(ax.yaxis)
         self._truth = self._line(ax, color=PALE, lw=3, label="where the pulse should be")
         self._pulse = self._line(ax, "o-", color=BLUE, lw=1, ms=3, label="computed")
-        ax.set(xlim=(30, 90), ylim=(-0.15, 0.45), xlabel="cells from the start")
-        ax.set_ylabel("probability in the cell")
-        legend(ax)
+        set_axes(ax, ("cells from the start", 30, 90), ("probability in the cell", -0.15, 0.45))
 
     def _update(self, courant: float, scheme: str, subdivide: bool) -> str:
         path = np.append(np.arange(0, 60 - 1e-9, courant), 60)
@@ -125,9 +122,7 @@ class WallExplorer(Explorer):
         self._walls = self._line(left, "--", color=RED, label="the walls")
         self._counted = self._line(right, color=PALE, lw=3, label="first passage")
         self._surviving = self._line(right, color=BLUE, label="the pulse")
-        right.set(ylim=(-0.03, 1.03), xlabel="time [s]", ylabel="surviving probability")
-        legend(left)
-        legend(right)
+        set_axes(right, "time [s]", ("surviving probability", -0.03, 1.03))
 
     def _update(self, limit: float, cells: int) -> str:
         time, u, wall = self._run.time, self._run.displacement, limit * self._peak
@@ -152,11 +147,8 @@ class SurfaceExplorer(Explorer):
 
     def _build(self, figure: Figure) -> None:
         grid = figure.add_gridspec(2, 2, width_ratios=(1.1, 1))
-        flat, cut, result = (
-            figure.add_subplot(grid[0, 0]),
-            figure.add_subplot(grid[1, 0]),
-            self._result,
-        )
+        flat, cut = figure.add_subplot(grid[0, 0]), figure.add_subplot(grid[1, 0])
+        result = self._result
         plots.surface(result, ax=flat)
         plots.fragility(result.curve, result.levels, ax=cut, color=PALE, lw=3, label="at the end")
         solid = plots.surface_3d(result, ax=figure.add_subplot(grid[:, 1], projection="3d"))
@@ -171,7 +163,6 @@ class SurfaceExplorer(Explorer):
             ylim=(-0.02, 1.1 * result.surface.max() + 0.02),
             xlabel=measure_label(result.curve.measure),
         )
-        legend(cut)
 
     def _update(self, time: float) -> str:
         result = self._result
@@ -180,18 +171,12 @@ class SurfaceExplorer(Explorer):
         self._instant.set_data(instant, result.levels)
         self._slice.set_data(result.levels, failed)
         self._ridge.set_data_3d(instant, result.levels, failed)
-        self.results = {
-            "reliability": float(result.reliability[frame]),
-            "highest": float(failed[-1]),
-        }
-        return (
-            "At the highest level F = {highest:.2f}; over all levels R = {reliability:.4f}.".format(
-                **self.results
-            )
-        )
+        reliability, highest = float(result.reliability[frame]), float(failed[-1])
+        self.results = {"reliability": reliability, "highest": highest}
+        return f"At the highest level F = {highest:.2f}; over all levels R = {reliability:.4f}."
 
 
-class _Flow(NamedTuple):
+class _PulseHistory(NamedTuple):
     """Some runs at each instant that is shown. Lengths are in cm."""
 
     paths: Floats  # [run, time]
@@ -199,7 +184,7 @@ class _Flow(NamedTuple):
     absorbed: Floats  # [wall, time], with the left wall first.
 
 
-def _telling_run(runs: Sequence[Response], limit: float) -> tuple[int, float]:
+def _typical_failing_run(runs: Sequence[Response], limit: float) -> tuple[int, float]:
     """A run that goes well into a wall, neither early nor late, and the time at which it does."""
     failures = []
     for n, run in enumerate(runs):
@@ -226,12 +211,12 @@ class PulseExplorer(Explorer):
 
     def __init__(self, runs: Sequence[Response], limit: float) -> None:
         self._limit = 100 * checks.positive("limit", limit)
-        shown, passage = _telling_run(runs, limit)
+        shown, passage = _typical_failing_run(runs, limit)
         start = max(0, int(np.ceil(passage)) - _BEFORE)
         self._time = np.linspace(start, start + _SHOWN, round(_SHOWN / _STEP) + 1)
         flows = [self._follow(run) for run in runs]
         self._one = flows[shown]
-        self._all = _Flow(
+        self._all = _PulseHistory(
             np.vstack([flow.paths for flow in flows]),
             np.mean([flow.density for flow in flows], axis=0),
             np.mean([flow.absorbed for flow in flows], axis=0),
@@ -244,13 +229,13 @@ class PulseExplorer(Explorer):
             together=switch(f"all {len(runs)} runs together", False),
         )
 
-    def _follow(self, run: Response) -> _Flow:
+    def _follow(self, run: Response) -> _PulseHistory:
         steps = np.searchsorted(run.time, self._time - 1e-9).clip(max=len(run.time) - 1)
         time, path = run.time[: steps[-1] + 1], 100 * run.displacement[: steps[-1] + 1]
         pulse = evolve_density(time, path, [1], self._limit, self._CELLS)
         lost = -np.diff(pulse.reliability, prepend=1)
         absorbed = np.cumsum([lost * (path < 0), lost * (path >= 0)], axis=1)
-        return _Flow(path[None, steps], pulse.density[:, steps], absorbed[:, steps])
+        return _PulseHistory(path[None, steps], pulse.density[:, steps], absorbed[:, steps])
 
     def _build(self, figure: Figure) -> None:
         (scene, history), (cells, surviving) = figure.subplots(2, 2, width_ratios=(1.25, 1))
@@ -266,7 +251,7 @@ class PulseExplorer(Explorer):
         history.hlines([-limit, limit], *span, color=RED, lw=1)
         self._others = self._line(history, color=PALE, lw=0.5)
         self._path = self._line(history, color=BLUE)
-        surviving.set(xlim=span, ylim=(-0.04, 1.04), xlabel="time [s]", ylabel="reliability R")
+        set_axes(surviving, ("time [s]", *span), ("reliability R", -0.04, 1.04))
         self._reliability = self._line(surviving, color=BLUE)
 
     def _build_structure(self, ax: Axes) -> None:
@@ -277,11 +262,11 @@ class PulseExplorer(Explorer):
         self._columns = self._line(ax, color=GRAY, lw=3)
         deck = Rectangle((0, 0.7), 0.5 * self._limit, 0.2, facecolor="#D9ECF7", edgecolor=GRAY)
         self._deck = self._moves(ax.add_patch(deck))
-        self._plumb = self._line(ax, ":o", color=BLUE, ms=7, lw=1.2, markevery=[0])
+        self._position_line = self._line(ax, ":o", color=BLUE, ms=7, lw=1.2, markevery=[0])
 
     def _build_density(self, ax: Axes) -> None:
         limit, self._density_axes = self._limit, ax
-        ax.set(xlabel="x [cm]", ylabel="density p [1/cm]")
+        set_axes(ax, "x [cm]", "density p [1/cm]")
         edges = np.linspace(-limit, limit, self._CELLS + 1)
         self._pulse = StepPatch(np.zeros(self._CELLS), edges, facecolor=SKY, edgecolor=BLUE)
         self._moves(ax.add_patch(self._pulse))
@@ -322,7 +307,7 @@ class PulseExplorer(Explorer):
         bent = x * share**2 * (3 - 2 * share)  # A column that cannot turn at either end.
         self._columns.set_data(np.r_[bent - half, bent + half], 0.7 * np.tile(share, 2))
         self._deck.set_x(x - 0.25 * self._limit)  # type: ignore[attr-defined]
-        self._plumb.set_data([x, x], [0.8, -0.12])
+        self._position_line.set_data([x, x], [0.8, -0.12])
 
 
 class JointExplorer(Explorer):
@@ -367,8 +352,8 @@ class JointExplorer(Explorer):
         self._map = self._moves(joint.pcolormesh(self._edges, rows, self._joint[..., 0], **look))
         for wall in ("left", "right"):
             self._moves(joint.spines[wall]).set(visible=True, color=RED, lw=2.5)
-        self._knife = self._line(joint, color="black", lw=1.2)
-        joint.set(xlabel="x [cm]", ylabel="PGA a [m/s²]", title="1. The surviving joint density")
+        self._cut_line = self._line(joint, color="black", lw=1.2)
+        set_axes(joint, "x [cm]", "PGA a [m/s²]", title="1. The surviving joint density")
         self._cut = StepPatch(np.zeros(self._CELLS), self._edges, facecolor=SKY, edgecolor=BLUE)
         self._moves(cut.add_patch(self._cut))
         cut.set(xlim=self._edges[[0, -1]], ylim=(0, 1.1 * tallest), title="2. The cut and its area")
@@ -377,8 +362,8 @@ class JointExplorer(Explorer):
         self._left = self._line(areas, color=BLUE, label="surviving")
         self._kept = self._line(areas, color=SKY, lw=5, solid_capstyle="butt")
         self._lost = self._line(areas, color=RED, lw=5, solid_capstyle="butt", label="absorbed")
-        areas.set(xlim=(0, None), xlabel="area of the cut [per m/s²]", ylabel="PGA a [m/s²]")
-        areas.set_title("3. The area at each level")
+        set_axes(areas, ("area of the cut [per m/s²]", 0, None), "PGA a [m/s²]")
+        areas.set(title="3. The area at each level")
         areas.legend(loc="upper right")
         for ax in (joint, areas):
             ax.set_ylim(0, 1.03 * levels[-1])
@@ -387,7 +372,7 @@ class JointExplorer(Explorer):
         now, a = np.abs(self._time - time).argmin(), self._levels[level - 1]
         whole, left = float(self._law.pdf(a)), float(self._surviving[level - 1, now])
         self._map.set_array(self._joint[..., now])
-        self._knife.set_data(self._edges[[0, -1]], [a, a])
+        self._cut_line.set_data(self._edges[[0, -1]], [a, a])
         self._cut.set_data(self._joint[level - 1, :, now])
         self._left.set_data(self._surviving[:, now], self._levels)
         self._kept.set_data([0, left], [a, a])

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from fragkit._checks import Floats
 from fragkit.analysis.analyze import analyze
-from fragkit.explorers.base import Explorer, fit_symmetric
+from fragkit.explorers.base import Explorer, fit_symmetric, set_axes
 from fragkit.explorers.controls import choice, log_slider, slider
 from fragkit.fitting.regression import fit_demand
 from fragkit.motions.as00 import Scenario
@@ -16,7 +16,7 @@ from fragkit.motions.records import Record, Suite
 from fragkit.motions.spectra import spectrum
 from fragkit.motions.stochastic import boore
 from fragkit.plots.mechanics import thinned
-from fragkit.plots.style import BLUE, GRAY, GREEN, PALE, RED, legend, log_axes
+from fragkit.plots.style import BLUE, GRAY, GREEN, PALE, RED, log_axes
 from fragkit.structures.oscillators.oscillator import Oscillator
 
 _PLAIN_MEASURES = ("PGA", "PGV", "Arias", "CAV")  # Those that have no period.
@@ -38,14 +38,11 @@ class ScenarioExplorer(Explorer):
         reference = Scenario(7, 9).fourier_amplitude(self._hertz)
         ax.plot(self._hertz, reference, color=PALE, lw=3, label="M 7 at 9 km")
         self._spectrum = self._line(ax, color=BLUE, label="yours")
-        ax.set(xlim=(0.03, 40), ylim=(1e-6, 5), yscale="log")
-        ax.set(xlabel="frequency [Hz]", ylabel="Fourier amplitude [m/s]")
-        log_axes(ax, "x")
+        set_axes(ax, ("frequency [Hz]", 0.03, 40), ("Fourier amplitude [m/s]", 1e-6, 5), log="x")
+        ax.set(yscale="log")
         ax.minorticks_off()
-        legend(ax)
         self._history = self._line(self._time_axes, color=BLUE, lw=0.5)
-        self._time_axes.set(xlim=(0, 90), xlabel="time [s]")
-        self._time_axes.set_ylabel("acceleration [m/s²]")
+        set_axes(self._time_axes, ("time [s]", 0, 90), "acceleration [m/s²]")
         self._time_axes.yaxis.set_label_coords(-0.13, 0.5)
 
     def _update(self, magnitude: float, distance: float) -> str:
@@ -105,8 +102,6 @@ class MeasureExplorer(Explorer):
         self._chosen = self._line(scatter, "o", color=RED, ms=7)
         scatter.set(xlim=(0, 3.1), ylim=(0, 1.2 * np.log(self._demand).std(ddof=2)))
         scatter.set(xlabel="period of the measure [s]", ylabel="scatter σ")
-        legend(cloud)
-        legend(scatter)
 
     def _update(self, measure: str, period: float) -> str:
         values = self._values(measure, period)

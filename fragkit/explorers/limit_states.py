@@ -6,16 +6,15 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from fragkit import plots
 from fragkit.analysis.demands import Demands
-from fragkit.explorers.base import Explorer, fit_symmetric
+from fragkit.explorers.base import PROBABILITY, Explorer, fit_symmetric, set_axes
 from fragkit.explorers.controls import log_slider, player, slider
 from fragkit.limit_states.joint_fit import fit_joint
 from fragkit.limit_states.surfaces import LimitSurface
 from fragkit.motions.records import Record
 from fragkit.plots.frames import along_members, frame_axes, member_lines
 from fragkit.plots.limits import outline, wireframe
-from fragkit.plots.style import BLUE, GRAY, GROUND, PALE, RED, axes_3d, legend
+from fragkit.plots.style import BLUE, GRAY, GROUND, PALE, RED, axes_3d
 from fragkit.structures.frames.hinge_frame import HingeFrame
 from fragkit.structures.frames.results import HingeResponse
 from fragkit.units import G
@@ -51,8 +50,8 @@ class EnergyExplorer(Explorer):
         self._hinges = self._moves(left.scatter([], [], color=RED, alpha=0.7, lw=0))
         self._loops = self._line(self._ax, color=RED, lw=0.8)
         self._now = self._line(self._ax, "o", color="black", ms=5)
-        self._ax.set(xlim=(-0.3, 0.3), xlabel="plastic rotation [%]", ylabel="moment [kN m]")
-        self._ax.set_title("The worst hinge")
+        set_axes(self._ax, ("plastic rotation [%]", -0.3, 0.3), "moment [kN m]")
+        self._ax.set(title="The worst hinge")
         self._energies = {
             "input": self._line(right, color=GRAY, lw=0.8, label="input"),
             "damping": self._line(right, "--", color=BLUE, label="damping"),
@@ -60,7 +59,6 @@ class EnergyExplorer(Explorer):
         }
         right.set(xlim=(0, self._record.duration), ylim=(-0.05, 1.05), xlabel="time [s]")
         right.set_ylabel("energy / largest input")
-        legend(right)
 
     def _update(self, time: float, pga: float) -> str:
         run = self._respond(pga)
@@ -112,13 +110,10 @@ class MatchExplorer(Explorer):
         left, right = figure.subplots(1, 2)
         self._known = self._line(left, "o-", color=GRAY, label="by drift")
         self._new = self._line(left, "s--", color=RED, label="by CPS")
-        left.set(xlim=(0, 1.05 * self._levels[-1]), ylim=(-0.02, 1.02))
-        left.set(xlabel="PGA [g]", ylabel="probability")
-        legend(left)
+        set_axes(left, ("PGA [g]", 0, 1.05 * self._levels[-1]), PROBABILITY)
         right.plot(100 * self._runs["drift"], self._runs["cps"], "o", color=PALE, ms=3)
-        right.set(xlim=(0.15, 12), ylim=(2e-5, 0.1), xlabel="drift [%]", ylabel="CPS")
-        right.set_title("The runs that yielded, and both limits")
-        plots.log_axes(right)
+        set_axes(right, ("drift [%]", 0.15, 12), ("CPS", 2e-5, 0.1), log="xy")
+        right.set(title="The runs that yielded, and both limits")
         self._across, self._up = self._line(right, "--", color=RED), self._line(right, color=GRAY)
 
     def _update(self, drift: float, cps: float) -> str:
@@ -165,9 +160,7 @@ class InteractionExplorer(Explorer):
         right.plot(self._levels / G, alone, color=PALE, lw=3, label="CPS alone")
         self._both = self._line(right, color=BLUE, label="both")
         self._now = self._line(right, "o", color=RED, ms=7, label="this stripe")
-        right.set(xlim=(0, None), ylim=(-0.03, 1.03), xlabel="PGA [g]", ylabel="probability")
-        legend(left)
-        legend(right)
+        set_axes(right, ("PGA [g]", 0, None), ("probability", -0.03, 1.03))
 
     def _curve(self, surface: LimitSurface) -> list[float]:
         return [law.failure_probability(surface) for law in self._laws]
@@ -210,7 +203,6 @@ class SolidExplorer(Explorer):
         for axis, name, end in zip("xyz", self._ratios, self._reach, strict=True):
             label = f"{name.split('_')[-1].replace('cps', 'CPS')} / limit"
             self._ax.set(**{f"{axis}lim": (0, end), f"{axis}label": label})
-        legend(self._ax)
 
     def _update(self, exponent: float, turn: int) -> str:
         surface, points = LimitSurface([1, 1, 1], exponent), self._ratios.to_numpy()

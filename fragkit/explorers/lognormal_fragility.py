@@ -9,13 +9,13 @@ from scipy.special import log_ndtr, ndtr
 
 from fragkit import plots
 from fragkit.analysis.demands import Demands
-from fragkit.explorers.base import Explorer
+from fragkit.explorers.base import PROBABILITY, Explorer, set_axes
 from fragkit.explorers.controls import log_slider, player, slider, switch
 from fragkit.fitting.outcomes import fit_binary, fit_stripes
 from fragkit.fitting.regression import fit_demand
 from fragkit.fragility.curves import Lognormal
 from fragkit.plots.fits import plotting_range
-from fragkit.plots.style import BLUE, GRAY, PALE, RED, SKY, legend, log_axes, measure_label
+from fragkit.plots.style import BLUE, GRAY, PALE, RED, SKY, log_axes, measure_label
 
 
 class CapacityExplorer(Explorer):
@@ -48,7 +48,7 @@ class CapacityExplorer(Explorer):
         tallest = np.histogram(self._capacities, self._bins)[0].max()
         middle.set(ylim=(0, tallest + 1), ylabel="records")
         middle.locator_params("y", integer=True, nbins=3)
-        bottom.set(ylim=(-0.03, 1.03), xlabel=measure_label(self._measure), ylabel="probability")
+        set_axes(bottom, measure_label(self._measure), ("probability", -0.03, 1.03))
         top.set_title("1. Turn each record up until it reaches the limit (dashed)", loc="left")
         middle.set_title("2. Collect the crossings: these are the capacities", loc="left")
         bottom.set_title("3. At each intensity, count the share that lie to its left", loc="left")
@@ -99,13 +99,12 @@ class CloudExplorer(Explorer):
         self._im = np.geomspace(im.min() / 2, 2 * max(im.max(), self._model.curve(0.2).median), 150)
         left.set_ylim(min(low, 0.008), max(high, 0.25))
         right.axvspan(im.min(), im.max(), color=PALE, alpha=0.3, lw=0, label="range of the data")
-        right.set(ylim=(-0.02, 1.02), xlabel=measure_label(im.name), ylabel="probability")
+        set_axes(right, measure_label(im.name), PROBABILITY)
         for ax in (left, right):
             ax.set_xlim(self._im[0], self._im[-1])
             log_axes(ax, "x")
         self._limit = self._line(left, "--", color=RED)
         self._curve, self._median = self._line(right, color=BLUE), self._line(right, "o", color=RED)
-        legend(right)
 
     def _update(self, limit: float) -> str:
         curve, im = self._model.curve(limit), self._cloud.im
@@ -153,8 +152,6 @@ class LikelihoodExplorer(Explorer):
         right.clabel(contours, contours.levels[1:], fmt="−%g", fontsize=8)
         right.plot(best.median, best.beta, "+", color=BLUE, ms=9, mew=1.5, label="maximum")
         self._point = self._line(right, "o", color=RED, ms=7, label="your curve")
-        legend(left)
-        legend(right)
 
     def _update(self, median: float, beta: float) -> str:
         self._curve.set_data(self._im, Lognormal(median, beta)(self._im))
@@ -184,7 +181,6 @@ class BandExplorer(Explorer):
         plots.fragility(whole, ax=ax, color=PALE, lw=3, label=f"all {len(self._order)} records")
         self._curve = self._line(ax, color=BLUE, label="your records")
         self._edges = self._line(ax, "--", color=BLUE, lw=1, label="their 90% band")
-        legend(ax)
 
     def _update(self, records: int, grouped: bool) -> str:
         rows = self._stripes.record.isin(self._order[:records])

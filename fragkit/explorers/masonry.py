@@ -9,12 +9,12 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
 from fragkit._checks import Floats
-from fragkit.explorers.base import Explorer, fit_symmetric
+from fragkit.explorers.base import Explorer, fit_symmetric, set_axes
 from fragkit.explorers.controls import IntSlider, player, slider
 from fragkit.fitting.surveys import Shaking
 from fragkit.motions.records import Record
 from fragkit.plots.buildings import DAMAGE_LOOK, corners, cracks, stretch_directions
-from fragkit.plots.style import BLUE, GRAY, PALE, RED, legend, log_axes
+from fragkit.plots.style import BLUE, GRAY, PALE, RED, log_axes
 from fragkit.structures.masonry.wall import MasonryWall
 from fragkit.structures.response import Response
 from fragkit.studies.typologies import TypologyStudy
@@ -53,12 +53,10 @@ class MasonryExplorer(Explorer):
         self._cells = self._moves(PolyCollection([], array=[], **DAMAGE_LOOK))
         figure.colorbar(left.add_collection(self._cells), ax=left, label="damage δ")
         _make_room(left, self._wall)
-        left.set(xlabel="x [m]", ylabel="height [m]")
-        self._curve, self._now = (
-            self._line(self._ax, color=BLUE),
-            self._line(self._ax, "o", color=RED, ms=7),
-        )
-        self._ax.set(xlabel="q [mm]", ylabel="force per unit mass [m/s²]")
+        set_axes(left, "x [m]", "height [m]")
+        self._curve = self._line(self._ax, color=BLUE)
+        self._now = self._line(self._ax, "o", color=RED, ms=7)
+        set_axes(self._ax, "q [mm]", "force per unit mass [m/s²]")
 
     def _update(self, push: int, mode: int, opening: float) -> str:
         pushed = self._with(opening).modes[mode - 1]
@@ -119,15 +117,13 @@ class CrackingExplorer(Explorer):
             left.add_collection(collection)
         self._loops = self._line(self._ax, color=BLUE, lw=0.6)
         self._now = self._line(self._ax, "o", color=RED, ms=6)
-        self._ax.set(xlabel="q [mm]", ylabel="force per unit mass [m/s²]")
+        set_axes(self._ax, "q [mm]", "force per unit mass [m/s²]")
         self._drops = [
             self._line(right, dashes, color=color, label=name)
             for dashes, color, name in (("-", BLUE, "right"), ("--", "black", "left"))
         ]
         right.hlines([15, 30], self._start, self._end, PALE, ":")
-        right.set(xlim=(self._start, self._end), ylim=(-2, 85), xlabel="time [s]")
-        right.set_ylabel("drop in frequency [%]")
-        legend(right)
+        set_axes(right, ("time [s]", self._start, self._end), ("drop in frequency [%]", -2, 85))
 
     def _update(self, time: float, pga: float) -> str:
         run, reach = self._respond(pga)
@@ -178,7 +174,6 @@ class SurveyExplorer(Explorer):
         ax.set(xlim=(median / 3.5, median * 3.5), ylim=(0, 1), xlabel="PGA [m/s²]")
         ax.set_ylabel("confidence that it was less")
         log_axes(ax, "x")
-        legend(ax)
 
     def _both_ways(self, surveyed: int, damaged: int) -> dict[bool, Shaking]:
         # The damaged buildings are shared among the states as the typology would share them.

@@ -1,6 +1,5 @@
 """The explorers of lesson 03: a pier that yields at its foot, and the loops of three laws."""
 
-import warnings
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
@@ -13,12 +12,12 @@ from matplotlib.ticker import MaxNLocator
 
 from fragkit import cases
 from fragkit._checks import Floats
-from fragkit.errors import FragkitWarning, InputError
-from fragkit.explorers.base import Explorer, fit_symmetric
+from fragkit.errors import InputError, ignoring
+from fragkit.explorers.base import Explorer, fit_symmetric, set_axes
 from fragkit.explorers.controls import log_slider, player, slider
 from fragkit.motions.records import Record
 from fragkit.plots.mechanics import thinned
-from fragkit.plots.style import BLUE, GRAY, GROUND, PALE, RED, legend
+from fragkit.plots.style import BLUE, GRAY, GROUND, PALE, RED
 from fragkit.structures.oscillators.bilinear import Bilinear
 from fragkit.structures.oscillators.bouc_wen import BoucWen
 from fragkit.structures.oscillators.coulomb import Coulomb
@@ -31,7 +30,7 @@ _HALF_DECK = np.array([0.15, 0.24 + 0.11j, 0.38 + 0.13j, 0.38 + 0.17j])
 _DECK = np.r_[_HALF_DECK, -_HALF_DECK[::-1].conj()]
 _FALLEN = 1.22  # The lean, in radians, at which the edge of the deck meets the ground.
 _FRAMES = 200
-_MOST_POINTS = 8000  # Of a loop. More would only slow the drawing.
+_MOST_POINTS = 8000  # The points drawn of a loop. More would only slow the drawing.
 
 
 def _require_bilinear(oscillator: object) -> None:
@@ -49,10 +48,8 @@ class _PierPlayer(Explorer):
         ax.set_axis_off()
         ax.axhspan(-0.12, 0, color=GROUND, lw=0)
         ax.plot([0, 0], [0, 1.3], ":", color=GRAY, lw=1)
-        self._shaft = self._moves(Polygon([(0, 0)], fc="#DDE1E4", ec=GRAY))
-        self._deck = self._moves(Polygon([(0, 0)], fc="#D9ECF7", ec=GRAY))
-        ax.add_patch(self._shaft)
-        ax.add_patch(self._deck)
+        self._shaft: Any = self._moves(ax.add_patch(Polygon([(0, 0)], fc="#DDE1E4", ec=GRAY)))
+        self._deck: Any = self._moves(ax.add_patch(Polygon([(0, 0)], fc="#D9ECF7", ec=GRAY)))
         self._foot = self._line(ax, "o", ms=13, mec=GRAY)
 
     def _pose(self, bend: float, lean: float, yielding: bool) -> None:
@@ -110,13 +107,15 @@ class LoopExplorer(_PierPlayer):
 
 
 class _ShakenPier(_PierPlayer):
-    """The pier in an earthquake, with its history over that of a `twin` that it is compared to."""
+    """The pier in an earthquake, with its history over that of a `reference` run."""
 
-    _twin_label: str
+    _reference_label: str
 
-    def _open(self, run: Response, twin: Response, start: float, end: float, still: float) -> None:
+    def _open(
+        self, run: Response, reference: Response, start: float, end: float, still: float
+    ) -> None:
         """Play from `start` to `end`, s, and open at `still`."""
-        self._run, self._twin = run, twin
+        self._run, self._reference = run, reference
         step = float(np.ceil(100 * (end - start) / _FRAMES) / 100)
         self._span = start, end = round(start, 1), round(end, 1)
         super().__init__(time=player("time [s]", start, end, min(round(still, 1), end), step))
@@ -125,11 +124,16 @@ class _ShakenPier(_PierPlayer):
         pier, loop, history = figure.subplots(1, 3, width_ratios=(1.05, 1, 1.15))
         self._build_pier(pier)
         self._build_loop(loop, reach, strongest)
-        twin = self._twin
-        history.plot(twin.time, 100 * twin.displacement, color=PALE, lw=1, label=self._twin_label)
+        reference = self._reference
+        history.plot(
+            reference.time,
+            100 * reference.displacement,
+            color=PALE,
+            lw=1,
+            label=self._reference_label,
+        )
         self._history = self._line(history, color=BLUE, lw=1.3)
-        history.set(xlim=self._span, ylim=(-reach, reach), xlabel="time [s]", ylabel="sway u [cm]")
-        legend(history)
+        set_axes(history, ("time [s]", *self._span), ("sway u [cm]", -reach, reach))
         return [pier, loop, history]
 
     def _play(self, law: Bilinear, time: float, enlarged: float) -> float:
@@ -153,20 +157,20 @@ class _ShakenPier(_PierPlayer):
 class YieldingExplorer(_ShakenPier):
     """A pier that yields as `oscillator` does, through the ten seconds around its peak sway."""
 
-    _twin_label = "if it stayed linear"
+    _reference_label = "if it stayed linear"
 
     def __init__(self, oscillator: Bilinear, record: Record) -> None:
         _require_bilinear(oscillator)
         self._law, run = oscillator, oscillator.respond(record)
         if not run.converged:
             raise InputError("this record collapses the pier, which CollapseExplorer shows")
-        twin = Linear(oscillator.period, oscillator.damping).respond(record)
+        reference = Linear(oscillator.period, oscillator.damping).respond(record)
         at_peak = run.time[np.abs(run.displacement).argmax()]
         start = max(0, at_peak - 5)
-        self._open(run, twin, start, min(start + 10, record.duration), at_peak)
+        self._open(run, reference, start, min(start + 10, record.duration), at_peak)
 
     def _build(self, figure: Figure) -> None:
-        peak = max(self._run.peak_displacement, self._twin.peak_displacement)
+        peak = max(self._run.peak_displacement, self._reference.peak_displacement)
         self._build_panels(figure, 110 * peak, 1.5 * np.abs(self._run.force).max())
 
     def _update(self, time: float) -> str:
@@ -178,31 +182,31 @@ class YieldingExplorer(_ShakenPier):
 class CollapseExplorer(_ShakenPier):
     """A pier that softens as `oscillator` does, until `record` brings it down."""
 
-    _twin_label = "if gravity did not soften it"
+    _reference_label = "if gravity did not soften it"
 
     def __init__(self, oscillator: Bilinear, record: Record) -> None:
         _require_bilinear(oscillator)
-        self._law, self._no_return = oscillator, float(oscillator.collapse_displacement())
+        self._law, self._collapse_sway = oscillator, float(oscillator.collapse_displacement())
         # Still ground follows the record, so that a late fall has time to finish.
         quiet = np.zeros(round(10 * oscillator.period / record.dt))
         record = Record(np.r_[record.acceleration, quiet], record.dt)
-        with warnings.catch_warnings(action="ignore", category=FragkitWarning):
+        with ignoring():
             run = oscillator.respond(record)
         if run.converged:
             raise InputError(
                 "this record does not collapse the pier: scale it up, or lower the hardening"
             )
-        self._enlarged = 0.35 / self._no_return
-        twin = replace(oscillator, hardening=0).respond(record)
+        self._enlarged = 0.35 / self._collapse_sway
+        reference = replace(oscillator, hardening=0).respond(record)
         furthest = np.fmax.accumulate(np.abs(run.displacement))
-        marks = oscillator.yield_displacement, _FALLEN / self._enlarged, 1.4 * self._no_return
+        marks = oscillator.yield_displacement, _FALLEN / self._enlarged, 1.4 * self._collapse_sway
         yields, falls, leans = run.time[np.searchsorted(furthest[:-1], marks)]
         self._falls_right = np.interp(leans, run.time, run.displacement) > 0
-        self._open(run, twin, max(0, yields - oscillator.period), falls, leans)
+        self._open(run, reference, max(0, yields - oscillator.period), falls, leans)
 
     def _build(self, figure: Figure) -> None:
         strength = self._law.omega**2 * self._law.yield_displacement
-        edge = 100 * self._no_return
+        edge = 100 * self._collapse_sway
         pier, loop, history = self._build_panels(figure, 1.5 * edge, 2.2 * strength)
         pier.set_xlim((-0.8, 1.3) if self._falls_right else (-1.3, 0.8))
         for side in (-edge, edge):
@@ -212,9 +216,13 @@ class CollapseExplorer(_ShakenPier):
 
     def _update(self, time: float) -> str:
         u = abs(self._play(self._law, time, self._enlarged))
-        if u >= self._no_return:
-            return f"The sway has passed {100 * self._no_return:.0f} cm. Its weight pulls it over."
-        left = min(1, (self._no_return - u) / (self._no_return - self._law.yield_displacement))
+        if u >= self._collapse_sway:
+            return (
+                f"The sway has passed {100 * self._collapse_sway:.0f} cm. Its weight pulls it over."
+            )
+        left = min(
+            1, (self._collapse_sway - u) / (self._collapse_sway - self._law.yield_displacement)
+        )
         return f"The sway is {100 * u:.0f} cm. That far out, {left:.0%} of the strength is left."
 
 
@@ -231,9 +239,8 @@ class _LawExplorer(Explorer):
         self._build_behind()
         self._loop = self._line(self._loop_axes, color=BLUE, lw=0.7)
         self._history = self._line(self._time_axes, color=BLUE, lw=0.9)
-        self._loop_axes.set(xlabel="sway u [cm]", ylabel="force per unit mass f [m/s²]")
-        self._time_axes.set(xlim=(0, self._record.duration), xlabel="time [s]")
-        self._time_axes.set_ylabel("sway u [cm]")
+        set_axes(self._loop_axes, "sway u [cm]", "force per unit mass f [m/s²]")
+        set_axes(self._time_axes, ("time [s]", 0, self._record.duration), "sway u [cm]")
         for ax in (self._loop_axes, self._time_axes):  # Leave room for longer tick labels.
             ax.yaxis.set_label_coords(-0.2 if ax is self._loop_axes else -0.11, 0.5)
 
@@ -276,8 +283,9 @@ class BilinearExplorer(_LawExplorer):
     def _build_behind(self) -> None:
         """The linear oscillator, which also sets the scales, so that R leaves them be."""
         self._straight = self._line(self._loop_axes, color=PALE, lw=1)
-        self._twin = self._line(self._time_axes, color=PALE, lw=0.7, label="if it stayed linear")
-        legend(self._time_axes)
+        self._reference = self._line(
+            self._time_axes, color=PALE, lw=0.7, label="if it stayed linear"
+        )
 
     def _update(self, reduction: float, hardening: float, period: float) -> str:
         linear = self._linear(period, 0.05, 1)
@@ -285,7 +293,7 @@ class BilinearExplorer(_LawExplorer):
         run = self._show(Bilinear(period, 0.05, u_y, hardening))
         ends = [linear.displacement.argmin(), linear.displacement.argmax()]
         self._straight.set_data(100 * linear.displacement[ends], linear.force[ends])
-        self._twin.set_data(*thinned(linear.time, 100 * linear.displacement, 500))
+        self._reference.set_data(*thinned(linear.time, 100 * linear.displacement, 500))
         self._fit(run, linear)
         self.results["ductility"] = run.peak_displacement / u_y
         return f"{self._peaks()} Ductility {self.results['ductility']:.1f}."

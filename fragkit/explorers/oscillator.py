@@ -5,12 +5,12 @@ from functools import lru_cache
 import numpy as np
 from matplotlib.figure import Figure
 
-from fragkit.explorers.base import Explorer
+from fragkit.explorers.base import Explorer, set_axes
 from fragkit.explorers.controls import log_slider, slider
 from fragkit.motions.records import Record
 from fragkit.motions.spectra import spectrum
 from fragkit.plots.mechanics import thinned
-from fragkit.plots.style import BLUE, GRAY, PALE, RED, legend, log_axes
+from fragkit.plots.style import BLUE, GRAY, PALE, RED, log_axes
 from fragkit.structures.oscillators.linear import Linear
 from fragkit.structures.oscillators.newmark import newmark
 
@@ -29,9 +29,7 @@ class NewmarkExplorer(Explorer):
         ax, time = figure.subplots(), np.linspace(0, 8, 400)
         ax.plot(time, 1 - np.cos(2 * np.pi * time), color=PALE, lw=2.5, label="exact")
         self._steps = self._line(ax, "o-", color=BLUE, lw=1, ms=3, label="Newmark")
-        ax.set(xlim=(0, 8), ylim=(-2, 4), xlabel="time / period")
-        ax.set_ylabel("displacement / static value")
-        legend(ax)
+        set_axes(ax, ("time / period", 0, 8), ("displacement / static value", -2, 4))
 
     def _update(self, step: float, beta: float, gamma: float) -> str:
         oscillator = Linear(1, 0)
@@ -57,12 +55,10 @@ class SpectrumExplorer(Explorer):
         highest = self._spectrum(0.01)
         self._history = self._line(history, color=BLUE, lw=0.7)
         top = 1.1 * highest.sd.max()
-        history.set(xlim=(0, self._record.duration), ylim=(-top, top))
-        history.set(xlabel="time [s]", ylabel="displacement [m]")
+        set_axes(history, ("time [s]", 0, self._record.duration), ("displacement [m]", -top, top))
         displacement.set(ylim=(0, top), ylabel="peak displacement SD [m]")
         acceleration.set(ylim=(0, 1.1 * highest.psa.max()), ylabel="SA [m/s²]")
         acceleration.axhline(self._record.pga, color=GRAY, ls="--", lw=1, label="PGA")
-        legend(acceleration)
         self._curves, self._points = [], []
         for ax in (displacement, acceleration):
             ax.set(xlim=(0.045, 4.5), xlabel="period [s]")

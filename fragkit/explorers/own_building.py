@@ -12,12 +12,12 @@ from matplotlib.figure import Figure
 from fragkit._checks import Floats
 from fragkit.analysis.tracing import trace_ida
 from fragkit.errors import InputError
-from fragkit.explorers.base import Explorer
+from fragkit.explorers.base import Explorer, set_axes
 from fragkit.explorers.controls import player, slider
 from fragkit.fitting.ida import fit_ida
 from fragkit.fragility.curves import Lognormal
 from fragkit.motions.records import Record, Suite
-from fragkit.plots.style import BLUE, GRAY, GROUND, ORANGE, PALE, RED, legend
+from fragkit.plots.style import BLUE, GRAY, GROUND, ORANGE, PALE, RED
 from fragkit.structures.buildings.building import Building
 from fragkit.structures.frames.results import Pushover
 from fragkit.structures.frames.steel_frame import SteelFrame
@@ -51,8 +51,7 @@ class CycleExplorer(Explorer):
         loops.plot(u, shear, color=BLUE, label="backbone: one push")
         self._loops = self._line(loops, color=ORANGE, lw=1.3, label="to and fro")
         self._now = self._line(loops, "o", color=RED, ms=7)
-        loops.set(xlabel="roof displacement [m]", ylabel="base shear [kN]")
-        legend(loops)
+        set_axes(loops, "roof displacement [m]", "base shear [kN]")
 
     def _update(self, cycles: float, energy: float) -> str:
         past = np.searchsorted(_CYCLES, cycles - 1e-9) + 1
@@ -73,7 +72,7 @@ class CycleExplorer(Explorer):
         )
 
 
-class _Traced(NamedTuple):
+class _CollapseStudy(NamedTuple):
     """Each array is a list of points, whose x and y both grow in step with the strength."""
 
     backbone: Floats
@@ -101,7 +100,7 @@ class RetrofitExplorer(Explorer):
             energy=_energy_slider(building, live=False),
         )
 
-    def _trace(self, ductility: float, energy: float) -> _Traced:
+    def _trace(self, ductility: float, energy: float) -> _CollapseStudy:
         building = replace(self._building.altered(ductility=ductility), energy_capacity=energy)
         runs = trace_ida(building, self._suite, self._im, progress=False)
         standing = runs.table[runs.converged].groupby("record")[[runs.measure, "roof_displacement"]]
@@ -110,7 +109,7 @@ class RetrofitExplorer(Explorer):
         backbone = np.column_stack([[*u, u[-1]], [*building.backbone(u) / 1000, 0]])
         loops = np.column_stack(_cyclic_test(building)) / (1, 1000)
         curve = fit_ida(*runs.capacities("roof_displacement", np.inf))
-        return _Traced(backbone, loops, lines, Lognormal(curve.median, curve.beta))
+        return _CollapseStudy(backbone, loops, lines, Lognormal(curve.median, curve.beta))
 
     def _build(self, figure: Figure) -> None:
         panels = figure.subplot_mosaic("bi;bc", width_ratios=(1, 1.25))
@@ -122,9 +121,7 @@ class RetrofitExplorer(Explorer):
         push.plot(*start.backbone.T, color=PALE, lw=3, label="at the start")
         self._loops = self._collection(push, ORANGE, label="to and fro")
         self._backbone = self._line(push, color=BLUE, lw=2, label="backbone")
-        push.set(xlim=(0, farthest), ylim=(0, peak))
-        push.set(xlabel="roof displacement [m]", ylabel="base shear [kN]")
-        legend(push)
+        set_axes(push, ("roof displacement [m]", 0, farthest), ("base shear [kN]", 0, peak))
 
         self._lines = self._collection(ida, GRAY, alpha=0.5)
         self._ends = self._moves(ida.scatter([], [], 14, RED, marker="x", linewidths=1))
@@ -133,8 +130,7 @@ class RetrofitExplorer(Explorer):
 
         collapse.plot(self._levels, start.curve(self._levels), color=PALE, lw=3)
         self._curve = self._line(collapse, color=RED, lw=2)
-        collapse.set(xlim=(0, self._levels[-1]), ylim=(0, 1.02))
-        collapse.set(xlabel=f"{self._im} [m/s²]", ylabel="P(collapse)")
+        set_axes(collapse, (f"{self._im} [m/s²]", 0, self._levels[-1]), ("P(collapse)", 0, 1.02))
 
     def _collection(self, ax: Axes, color: str, **look: Any) -> LineCollection:
         lines = LineCollection([], colors=color, linewidths=0.7, **look)
@@ -193,7 +189,6 @@ class TallFrameExplorer(Explorer):
         self._stories = np.arange(len(self._sways[0])) + 1
         drifts.set(xlim=(0, 1.05 * np.max(self._drifts)), ylim=(0.5, self._stories[-1] + 0.5))
         drifts.set(xlabel="largest story drift so far [%]", ylabel="story")
-        legend(drifts)
         self._enlarged = 0.75 / np.abs(self._sways).max()
 
     def _update(self, time: float) -> str:

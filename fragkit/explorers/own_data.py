@@ -5,13 +5,13 @@ from matplotlib.figure import Figure
 
 from fragkit import plots
 from fragkit.errors import ignoring
-from fragkit.explorers.base import Explorer
+from fragkit.explorers.base import PROBABILITY, Explorer, set_axes
 from fragkit.explorers.controls import log_slider, slider
 from fragkit.fragility.curves import Curve, Lognormal
 from fragkit.motions.records import Record
 from fragkit.motions.spectra import spectrum
 from fragkit.plots.hazards import risk_density
-from fragkit.plots.style import BLUE, PALE, RED, legend, log_axes
+from fragkit.plots.style import BLUE, PALE, RED, log_axes
 from fragkit.risk.convolution import Risk, convolve
 from fragkit.risk.hazard import Hazard
 from fragkit.units import parse_measure
@@ -36,15 +36,12 @@ class TimeStepExplorer(Explorer):
         left, right = figure.subplots(1, 2, width_ratios=(1.2, 1))
         record = self._record
         left.plot(record.time, record.acceleration, color=PALE, lw=0.8, label="true")
-        left.set(xlim=(0, self._WORST * record.time[-1]), xlabel="time [s]")
-        left.set_ylabel("acceleration [m/s²]")
+        set_axes(left, ("time [s]", 0, self._WORST * record.time[-1]), "acceleration [m/s²]")
         right.plot(self._periods, self._sa, color=PALE, lw=3)
-        right.set(xlabel="period [s]", ylabel="SA [m/s²]", ylim=(0, 1.1 * self._sa.max()))
+        set_axes(right, ("period [s]", *self._SHOWN), ("SA [m/s²]", 0, 1.1 * self._sa.max()))
         log_axes(right, "x")
-        right.set_xlim(self._SHOWN)
         self._trace = self._line(left, color=BLUE, lw=0.8, label="as read")
         self._spectrum = self._line(right, color=BLUE)
-        legend(left)
 
     def _update(self, factor: float) -> str:
         self._trace.set_data(factor * self._record.time, self._record.acceleration)
@@ -81,13 +78,9 @@ class CoverageExplorer(Explorer):
         left, right = figure.subplots(1, 2, sharex=True)
         plots.hazard(self._hazard, ax=left, color=PALE, lw=3, label="in the file")
         right.plot(*self._density, color=PALE, lw=3)
-        right.set(xlabel=left.get_xlabel(), ylabel="failures a year, per unit ln(IM)")
-        self._kept, self._counted = (
-            self._line(left, "o-", color=BLUE, label="kept"),
-            self._line(right, color=RED, label="from the levels that are kept"),
-        )
-        legend(left)
-        legend(right)
+        set_axes(right, left.get_xlabel(), "failures a year, per unit ln(IM)")
+        self._kept = self._line(left, "o-", color=BLUE, label="kept")
+        self._counted = self._line(right, color=RED, label="from the levels that are kept")
 
     def _update(self, levels: int) -> str:
         risk = self._risk(levels)
@@ -115,15 +108,13 @@ class MeanMedianExplorer(Explorer):
 
     def _build(self, figure: Figure) -> None:
         left, right = figure.subplots(1, 2, sharex=True)
-        left.set(xlabel="capacity [g]", ylabel="density / its peak", xlim=(0, 1.5), ylim=(0, 1.05))
+        set_axes(left, ("capacity [g]", 0, 1.5), ("density / its peak", 0, 1.05))
         left.axvline(self._MEDIAN, color=BLUE, label="median")
         self._bell = self._line(left, color="black")
         self._mean = self._line(left, "--", color=RED, label="mean")
-        right.set(xlabel="PGA [g]", ylabel="probability", ylim=(-0.02, 1.02))
+        set_axes(right, "PGA [g]", PROBABILITY)
         self._meant = self._line(right, color=BLUE, label="meant")
         self._used = self._line(right, "--", color=RED, label="median typed as the mean")
-        legend(left)
-        legend(right)
 
     def _update(self, beta: float) -> str:
         im, ratio = self._IM, np.exp(beta**2 / 2)

@@ -12,7 +12,7 @@ from fragkit._checks import Floats
 from fragkit.explorers.base import Explorer
 from fragkit.explorers.controls import log_slider
 from fragkit.plots.sites import BUBBLE
-from fragkit.plots.style import COLORS, DASHES, GRAY, PALE, RED, legend, log_axes, measure_label
+from fragkit.plots.style import COLORS, DASHES, GRAY, PALE, RED, log_axes, measure_label
 from fragkit.sites.site import Site
 
 
@@ -68,7 +68,6 @@ class SourceRateExplorer(Explorer):
         ax.set(xlim=self._span, xlabel=measure_label(start.measure), ylabel="exceedances a year")
         ax.set(yscale="log", ylim=(self._rarest, 2 * (self._site.rate + 10 * self._rate)))
         log_axes(ax, "x")
-        legend(ax)
 
     def _update(self, rate: float) -> str:
         hazard = self._site.with_source(self._source, rate=rate).hazard(self._im)
@@ -121,7 +120,6 @@ class GoverningExplorer(Explorer):
         shares.set(xlabel="return period [years]", ylabel="share of the exceedances")
         for ax in (bins, shares):
             log_axes(ax, "x")
-            legend(ax)
 
     def _update(self, return_period: float, period: float) -> str:
         found = self._site.disaggregate(f"SA({period})", return_period)
@@ -176,7 +174,6 @@ class ConditionalSpectrumExplorer(Explorer):
         ax.set(xlim=self._periods[[0, -1]], ylim=(lowest.min() / 5, 1.5 * highest.max()))
         ax.set(xlabel="period [s]", ylabel="SA [m/s²]")
         log_axes(ax)
-        legend(ax)
 
     def _update(self, period: float, return_period: float) -> str:
         at = np.union1d(self._periods, period)

@@ -14,7 +14,7 @@ from fragkit.risk.convolution import Risk, convolve
 
 
 class ConvolutionExplorer(Explorer):
-    """Fragility times hazard at the illustrative sites, over a ghost of the starting curve.
+    """Fragility times hazard at the illustrative sites, with the starting curve in gray.
 
     The median is in g.
     """
@@ -25,7 +25,7 @@ class ConvolutionExplorer(Explorer):
         self._sites = {name: cases.example_hazard(name) for name in ("moderate", "high")}
         self._start = Lognormal(median, beta, "PGA [g]")
         self._first_risks = {name: convolve(self._start, at) for name, at in self._sites.items()}
-        self._ghosts = {name: _by_slice(risk) for name, risk in self._first_risks.items()}
+        self._first_failures = {name: _by_slice(risk) for name, risk in self._first_risks.items()}
         super().__init__(
             median=log_slider("median [g]", 0.15, 2.5, median),
             beta=slider("β", 0.1, 0.8, beta, 0.01),
@@ -43,7 +43,7 @@ class ConvolutionExplorer(Explorer):
         self._moves(self._sources.yaxis)
         im = np.geomspace(0.01, 5, 100)
         fragility.plot(im, self._start(im), color=PALE, lw=3)
-        self._ghost = self._line(self._sources, color=PALE, lw=3)
+        self._first_line = self._line(self._sources, color=PALE, lw=3)
         self._curve = self._line(fragility, color=BLUE)
         self._hazard = self._line(hazard, color=GRAY)
         self._product = self._line(self._sources, color=RED)
@@ -58,9 +58,11 @@ class ConvolutionExplorer(Explorer):
         im, failures = _by_slice(risk)
         self._curve.set_data(im, curve(im))
         self._hazard.set_data(hazard.im, hazard.annual_rate)
-        self._ghost.set_data(*self._ghosts[site])
+        self._first_line.set_data(*self._first_failures[site])
         self._product.set_data(im, failures)
-        self._sources.set_ylim(0, max(1.8 * self._ghosts[site][1].max(), 1.05 * failures.max()))
+        self._sources.set_ylim(
+            0, max(1.8 * self._first_failures[site][1].max(), 1.05 * failures.max())
+        )
         for marker in self._markers:
             marker.set_data([median, median], marker.axes.get_ylim())  # type: ignore[union-attr]
         below = risk.share_below(median)

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Polygon
 
-from fragkit.explorers.base import Explorer, fit_symmetric
+from fragkit.explorers.base import Explorer, fit_symmetric, set_axes
 from fragkit.explorers.controls import log_slider, player
 from fragkit.motions.records import Record
 from fragkit.plots.style import BLUE, GRAY, GROUND, PALE, RED
@@ -41,7 +41,7 @@ class SwayExplorer(Explorer):
         self._sway_axes, ground = panels["s"], panels["g"]
         self._sway_axes.set(xlim=(self._start, self._end), ylabel="sway u [cm]", xticklabels=[])
         ground.plot(self._record.time, self._record.acceleration, color=PALE, lw=0.7)
-        ground.set(xlim=(self._start, self._end), xlabel="time [s]", ylabel="ground [m/s²]")
+        set_axes(ground, ("time [s]", self._start, self._end), "ground [m/s²]")
         self._sway = self._line(self._sway_axes, color=RED, lw=1.3)
         self._now = self._line(self._sway_axes, "o", color=RED, ms=6)
         self._ground = self._line(ground, color=BLUE, lw=0.9)

@@ -9,11 +9,11 @@ from matplotlib.figure import Figure
 
 from fragkit import plots
 from fragkit._checks import Flags, Floats
-from fragkit.explorers.base import Explorer
+from fragkit.explorers.base import Explorer, set_axes
 from fragkit.explorers.controls import player, slider
 from fragkit.motions.records import Record
 from fragkit.plots.frames import SECTIONS, along_members, bent_members
-from fragkit.plots.style import BLUE, GRAY, GREEN, GROUND, ORANGE, PALE, RED, legend
+from fragkit.plots.style import BLUE, GRAY, GREEN, GROUND, ORANGE, PALE, RED
 from fragkit.structures.frames.results import Pushover, SteelResponse
 from fragkit.structures.frames.steel import Steel
 from fragkit.structures.frames.steel_frame import SteelFrame
@@ -39,10 +39,8 @@ class SteelExplorer(Explorer):
         self._strain = self._line(left, color=BLUE)
         self._sharp = self._line(right, color=PALE, lw=2.5, label="with sharp corners")
         self._loops = self._line(right, color=BLUE, label="steel")
-        left.set(xlim=(0, 3), ylim=(-12.5, 12.5), xlabel="cycle", ylabel="strain / yield strain")
-        right.set(xlim=(-12.5, 12.5), ylim=(-2, 2), xlabel="strain / yield strain")
-        right.set_ylabel("stress / yield stress")
-        legend(right)
+        set_axes(left, ("cycle", 0, 3), ("strain / yield strain", -12.5, 12.5))
+        set_axes(right, ("strain / yield strain", -12.5, 12.5), ("stress / yield stress", -2, 2))
 
     def _update(self, reach: float, r0: int, hardening: float) -> str:
         steel, strain = replace(self._steel, r0=r0, hardening=hardening), reach * self._path
@@ -69,7 +67,6 @@ class _FrameExplorer(Explorer):
         ax.axhspan(ax.get_ylim()[0], 0, color=GROUND, lw=0)
         self._members = self._line(ax, color=GRAY, lw=2)
         self._yielded = self._line(ax, "o", color=RED, ms=6, label="has yielded")
-        legend(ax)
 
     def _bend(self, result: Pushover | SteelResponse, step: int, enlarged: float) -> Flags:
         """Draw the frame at this step. Returns which [member, point] have yielded by then."""
@@ -135,12 +132,12 @@ class FrameSwayExplorer(_FrameExplorer):
             self._line(self._history, color=colors[n % 3], lw=1.1, label=f"story {n + 1}")
             for n in range(len(self._frame.story_heights))
         ]
-        self._history.set(xlim=(self._start, self._end), xlabel="time [s]", ylabel="drift [%]")
+        set_axes(self._history, ("time [s]", self._start, self._end), "drift [%]")
         self._history.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, borderaxespad=0)
         self._ring = self._line(panels["f"], "o", color="black", ms=13, mfc="none")
         self._loops = self._line(self._section, color=GRAY, lw=1)
         self._now = self._line(self._section, "o", color="black", ms=8, mfc="none")
-        self._section.set(xlabel="curvature of the circled section [1/m]", ylabel="moment [kN m]")
+        set_axes(self._section, "curvature of the circled section [1/m]", "moment [kN m]")
 
     def _update(self, time: float, pga: float) -> str:
         run, beam = self._respond(pga), self._frame.skeleton.lines  # The first beam's number.
@@ -181,7 +178,7 @@ class DriftExplorer(Explorer):
         self._elastic = frame.respond(record.scaled(0.01 / record.pga))
         pga, stories = slider("PGA [m/s²]", 0.5, 12, 4, 0.5), len(frame.story_heights)
         # Running every stop now keeps the slider quick. A typed value is run when it is asked for.
-        self._ladder = np.array(pga.stops)
+        self._levels = np.array(pga.stops)
         self._peaks = np.array([np.abs(self._run(stop)[1]).max(axis=1) for stop in pga.stops])
         super().__init__(pga=pga, story=slider("story", 1, stories, min(2, stories), 1))
 
@@ -192,30 +189,25 @@ class DriftExplorer(Explorer):
 
     def _build(self, figure: Figure) -> None:
         history, peaks, members = figure.subplots(1, 3, width_ratios=(1.7, 1, 1))
-        self._twin = self._line(history, color=PALE, lw=0.9, label="if it stayed elastic")
+        self._elastic_drift = self._line(history, color=PALE, lw=0.9, label="if it stayed elastic")
         self._drift = self._line(history, color=BLUE, lw=1.1, label="the frame")
         top = 105 * max(self._peaks.max(), np.abs(self._elastic.drift).max() * 12 / 0.01)
-        history.set(xlim=(0, self._record.duration), ylim=(-top, top))
-        history.set(xlabel="time [s]", ylabel="drift [%]")
+        set_axes(history, ("time [s]", 0, self._record.duration), ("drift [%]", -top, top))
         self._straight, self._ida = self._line(peaks, color=PALE), self._line(peaks, color=BLUE)
         self._now = self._line(peaks, "o", color=BLUE, ms=7)
-        peaks.set(xlim=(0, 12.5), ylim=(0, top), xlabel="PGA [m/s²]", ylabel="peak drift [%]")
+        set_axes(peaks, ("PGA [m/s²]", 0, 12.5), ("peak drift [%]", 0, top))
         plots.frame(self._frame, ax=members).set_axis_off()
         self._yielded = self._line(members, "o", color=RED, ms=4, label="has yielded")
-        legend(history)
-        legend(members)
 
     def _update(self, pga: float, story: int) -> str:
         time, drifts, yielded = self._run(pga)
         drift, elastic = drifts[story - 1], self._elastic.drift[story - 1] * pga / 0.01
-        peak, twin = float(np.abs(drift).max()), float(np.abs(elastic).max())
+        peak, elastic_peak = float(np.abs(drift).max()), float(np.abs(elastic).max())
         self._drift.set_data(time, 100 * drift)
-        self._twin.set_data(self._elastic.time, 100 * elastic)
-        self._ida.set_data(self._ladder, 100 * self._peaks[:, story - 1])
-        self._straight.set_data(self._ladder, 100 * twin * self._ladder / pga)
+        self._elastic_drift.set_data(self._elastic.time, 100 * elastic)
+        self._ida.set_data(self._levels, 100 * self._peaks[:, story - 1])
+        self._straight.set_data(self._levels, 100 * elastic_peak * self._levels / pga)
         self._now.set_data([pga], [100 * peak])
         self._yielded.set_data(*along_members(self._frame, SECTIONS)[:, yielded])
-        self.results = {"peak": peak, "elastic_peak": twin, "yielded": int(yielded.sum())}
-        return (
-            f"Peak drift {peak:.2%}, against {twin:.2%} if elastic; {yielded.sum()} sections yield."
-        )
+        self.results = {"peak": peak, "elastic_peak": elastic_peak, "yielded": int(yielded.sum())}
+        return f"Peak drift {peak:.2%}, against {elastic_peak:.2%} if elastic; {yielded.sum()} sections yield."

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from fragkit import _checks as checks
 from fragkit._checks import Floats
 from fragkit.errors import InputError
-from fragkit.explorers.base import Explorer
+from fragkit.explorers.base import PROBABILITY, Explorer, set_axes
 from fragkit.explorers.controls import player, slider
 from fragkit.fragility.curves import Lognormal
 from fragkit.fragility.family import CurveFamily
@@ -17,7 +17,7 @@ from fragkit.fragility.systems import parallel, series
 from fragkit.motions.random_vibration import HERTZ, compatible_power, expected_peak
 from fragkit.motions.records import Record
 from fragkit.motions.target import TargetSpectrum
-from fragkit.plots.style import BLUE, GRAY, PALE, RED, legend, log_axes
+from fragkit.plots.style import BLUE, GRAY, PALE, RED
 from fragkit.plots.systems import skeleton
 from fragkit.structures.walls.building import WallBuilding, model_of
 
@@ -40,8 +40,7 @@ class FamilyExplorer(Explorer):
         }
         self._mean = self._line(ax, color=BLUE, lw=2, label="mean")
         self._hclpf = self._line(ax, "o", color=RED, ms=7, label="HCLPF")
-        ax.set(xlim=(0, 3.5), ylim=(-0.02, 1.02), xlabel="PGA [g]", ylabel="probability")
-        legend(ax)
+        set_axes(ax, ("PGA [g]", 0, 3.5), PROBABILITY)
 
     def _update(self, beta_r: float, beta_u: float) -> str:
         family = CurveFamily(1.0, beta_r, beta_u)
@@ -55,14 +54,14 @@ class FamilyExplorer(Explorer):
         )
 
 
-class _Shaken(NamedTuple):
+class _WallRun(NamedTuple):
     """One run, up to its first lost story. Arrays have a row for each wall."""
 
     strain: Floats  # In percent.
     stress: Floats  # In MPa.
     damage: Floats  # The peak strain over the ultimate.
     lost: bool
-    fate: str
+    outcome: str
 
 
 class ChainExplorer(Explorer):
@@ -83,25 +82,25 @@ class ChainExplorer(Explorer):
         worst = max(shared, key=lambda story: damage[model_of(building).members[story - 1]].min())
         super().__init__(pga=pga, story=slider("story", shared[0], shared[-1], worst, 1))
 
-    def _shake(self, pga: float) -> _Shaken:
+    def _shake(self, pga: float) -> _WallRun:
         run = self._building.respond(self._record.scaled(pga / self._record.pga))
         end = int(np.sum(run.story_damage.max(axis=0) < 1))  # Where the first story is lost.
         lost = end < len(run.time)
         damage = run.damage[:, min(end, len(run.time) - 1)].copy()
-        fate = "the building stands"
+        outcome = "the building stands"
         if lost:
             story = int(run.story_damage[:, end].argmax())
             its_walls = model_of(self._building).members[story]
             first = int(np.argmax(run.damage[its_walls].max(axis=0) >= 1))
             delay = run.time[end] - run.time[first]
-            fate = (
+            outcome = (
                 f"story {story + 1} is lost at {run.time[end]:.2f} s, "
                 f"{delay:.3f} s after its first wall"
             )
         shown = np.arange(min(end, len(run.time) - 1), -1, -3)[::-1]
         areas = np.array([[wall.area] for wall in self._building.walls])
         stress = run.shear[:, shown] / areas / 1e6
-        return _Shaken(100 * run.shear_strain[:, shown], stress, damage, lost, fate)
+        return _WallRun(100 * run.shear_strain[:, shown], stress, damage, lost, outcome)
 
     def _build(self, figure: Figure) -> None:
         left, right = figure.subplots(1, 2, width_ratios=(1.7, 1))
@@ -116,14 +115,12 @@ class ChainExplorer(Explorer):
         self._damage = [
             self._line(right, f"{mark}-", color=color, ms=5) for color, mark, _ in looks
         ]
-        left.set(xlim=(-0.8, 0.8), ylim=(-6.5, 6.5), xlabel="shear strain [%]")
-        left.set_ylabel("shear stress [MPa]")
+        set_axes(left, ("shear strain [%]", -0.8, 0.8), ("shear stress [MPa]", -6.5, 6.5))
         stories = len(self._building.story_heights)
         right.axvspan(1, 1.55, color=RED, alpha=0.1, lw=0)
         right.text(1.275, stories, "failed", color=RED, ha="center", va="center")
         right.set(xlim=(0, 1.55), ylim=(0.5, stories + 0.5), yticks=range(1, stories + 1))
         right.set(xlabel="peak strain / ultimate (cut at 1.5)", ylabel="story")
-        legend(left)
 
     def _update(self, pga: float, story: int) -> str:
         building, run = self._building, self._run(pga)
@@ -135,7 +132,7 @@ class ChainExplorer(Explorer):
             loops.set_data(run.strain[its[story]], run.stress[its[story]])
             profile.set_data(np.minimum(run.damage[[*its.values()]], 1.5), [*its])
         self.results = {"failed_walls": int(np.sum(run.damage >= 1)), "lost": run.lost}
-        return f"Failed walls: {self.results['failed_walls']}; {run.fate}."
+        return f"Failed walls: {self.results['failed_walls']}; {run.outcome}."
 
 
 class VibrationExplorer(Explorer):
@@ -160,12 +157,12 @@ class VibrationExplorer(Explorer):
         ground.plot(HERTZ[shown], self._ground[shown], color=GRAY)
         ground.set(title="1. The ground's power G", ylabel="(m/s²)² / Hz", xlim=(0, 12))
         gain.set(title="2. The oscillator's |H|²", ylabel="ratio", ylim=(0, 105))
-        response.set(title="3. Their product, whose area is σ²", ylabel="(m/s²)² / Hz")
-        response.set(xlabel="frequency [Hz]", ylim=(0, 105 * self._ground[shown].max()))
+        set_axes(response, "frequency [Hz]", ("(m/s²)² / Hz", 0, 105 * self._ground[shown].max()))
+        response.set(title="3. Their product, whose area is σ²")
         spectrum = self._target(np.minimum(1 / HERTZ[shown], self._target.periods[-1]))
         peak.plot(HERTZ[shown], spectrum, "--", color=GRAY)
-        peak.set(title="4. The peak p σ, on the target spectrum (dashed)", ylabel="SA [m/s²]")
-        peak.set(xlabel="frequency [Hz]", ylim=(0, 1.35 * spectrum.max()))
+        set_axes(peak, "frequency [Hz]", ("SA [m/s²]", 0, 1.35 * spectrum.max()))
+        peak.set(title="4. The peak p σ, on the target spectrum (dashed)")
         self._shown, self._gain = shown, self._line(gain, color=BLUE)
         self._area = self._moves(response.fill([1], [0], color=RED, alpha=0.6)[0])
         self._sigma = self._line(peak, color=RED, lw=6, alpha=0.5, solid_capstyle="butt")
@@ -207,10 +204,7 @@ class SystemExplorer(Explorer):
         self._system = self._line(ax, color=BLUE, lw=2, label="system")
         rule = self._line(ax, "--", color=RED, label="fully dependent rule")
         rule.set_data(self._im, self._wall(self._im))
-        ax.set(xlim=(0.3, 3), ylim=(-0.02, 1.02), ylabel="probability")
-        ax.set_xlabel("PGA / median capacity of a wall")
-        log_axes(ax, "x")
-        legend(ax)
+        set_axes(ax, ("PGA / median capacity of a wall", 0.3, 3), PROBABILITY, log="x")
 
     def _update(self, correlation: float, stories: int, walls: int) -> str:
         system = series([parallel([self._wall] * walls, correlation)] * stories, correlation)
