@@ -14,13 +14,15 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from numpy.typing import ArrayLike
 from PIL import Image
 
 from fragkit import _checks as checks
+from fragkit._checks import Floats
 from fragkit._standby import LIVE, Standby
 from fragkit.errors import InputError
 from fragkit.explorers.controls import written
-from fragkit.plots.style import STYLE, legend, log_axes
+from fragkit.plots.style import RED, STYLE, legend, log_axes
 
 Moving = TypeVar("Moving", bound=Artist)
 AxisSetting = str | tuple[Any, ...]  # A label, or a label with the low and the high end.
@@ -108,6 +110,10 @@ class Explorer(ABC):
     def _line(self, ax: Axes, style: str = "-", **look: Any) -> Line2D:
         return self._moves(ax.plot([], [], style, **look)[0])
 
+    def _dot(self, ax: Axes, **look: Any) -> Line2D:
+        """The red dot that marks the current setting on a curve."""
+        return self._line(ax, "o", color=RED, ms=7, **look)
+
     def _moves(self, artist: Moving) -> Moving:
         """Draw this patch, text, collection or axis anew in each picture, over earlier ones."""
         artist.set_animated(True)
@@ -167,6 +173,13 @@ def set_axes(ax: Axes, x: AxisSetting, y: AxisSetting, log: str = "", **settings
             settings[f"{name}lim"] = ends
     ax.set(**settings)
     log_axes(ax, log)
+
+
+def with_gaps(x: ArrayLike, rows: ArrayLike) -> tuple[Floats, Floats]:
+    """The x and y of one line that draws each of `rows` against `x`, with a gap after each."""
+    rows = np.asarray(rows, dtype=float)
+    gaps = np.full((len(rows), 1), np.nan)
+    return np.tile(np.append(x, np.nan), len(rows)), np.hstack([rows, gaps]).ravel()
 
 
 def _lacks_legend_entries(ax: Axes) -> bool:

@@ -18,7 +18,7 @@ from fragkit.density.points import representative_points
 from fragkit.density.schemes import SCHEMES
 from fragkit.density.transport import Evolution, evolve_density
 from fragkit.errors import InputError
-from fragkit.explorers.base import Explorer, set_axes
+from fragkit.explorers.base import Explorer, set_axes, with_gaps
 from fragkit.explorers.controls import choice, player, slider, switch
 from fragkit.motions.records import Suite
 from fragkit.plots.style import BLUE, GRAY, GROUND, PALE, RED, SKY, measure_label
@@ -59,10 +59,7 @@ class DensityExplorer(Explorer):
 
     def _update(self, time: float, points: int) -> str:
         (paths, evolution), frame = self._evolution(points), round(100 * time)
-        shown = paths[:: -(-points // 25)]
-        self._paths.set_data(
-            np.tile([*self._time, np.nan], len(shown)), np.c_[shown, shown[:, 0]].ravel()
-        )
+        self._paths.set_data(*with_gaps(self._time, paths[:: -(-points // 25)]))
         self._now.set_data([time, time], [-0.12, 0.12])
         everywhere = 0.1 * np.cos(self._frequencies * self._time[frame])
         exact = np.histogram(everywhere, self._edges, density=True)[0]
@@ -127,7 +124,7 @@ class WallExplorer(Explorer):
     def _update(self, limit: float, cells: int) -> str:
         time, u, wall = self._run.time, self._run.displacement, limit * self._peak
         surviving = evolve_density(time, u, [1], wall, cells).reliability
-        self._walls.set_data([0, time[-1], np.nan, 0, time[-1]], [wall, wall, np.nan, -wall, -wall])
+        self._walls.set_data(*with_gaps([0, time[-1]], [[wall, wall], [-wall, -wall]]))
         self._counted.set_data(time, np.maximum.accumulate(np.abs(u)) < wall)
         self._surviving.set_data(time, surviving)
         self.results = {"absorbed": float(1 - surviving[-1])}
@@ -286,8 +283,7 @@ class PulseExplorer(Explorer):
         self._sway(self._one.paths[0, now])
         self._path.set_data(past, self._one.paths[0, : now + 1])
         others = flow.paths[: None if together else 0, : now + 1]
-        gaps = np.full((len(others), 1), np.nan)
-        self._others.set_data(np.tile([*past, np.nan], len(others)), np.c_[others, gaps].ravel())
+        self._others.set_data(*with_gaps(past, others))
         in_view = others[np.abs(others[:, -1]) < 1.45 * limit, -1]
         self._ghosts.set_data(in_view, np.full(len(in_view), 1.0))
         self._density_axes.set_ylim(0, 2 * flow.density[:, self._entering].max())

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from fragkit._checks import Floats
 from fragkit.analysis.analyze import analyze
-from fragkit.explorers.base import Explorer, fit_symmetric, set_axes
+from fragkit.explorers.base import Explorer, fit_symmetric, set_axes, with_gaps
 from fragkit.explorers.controls import choice, log_slider, slider
 from fragkit.fitting.regression import fit_demand
 from fragkit.motions.as00 import Scenario
@@ -99,7 +99,7 @@ class MeasureExplorer(Explorer):
             scatter.plot(self._periods, [fit.sigma for fit in fits], style, c=color, label=measure)
         scatter.axvline(self._own_period, color=GRAY, ls=":", label="own period")
         self._level = self._line(scatter, color=RED, lw=0.8)
-        self._chosen = self._line(scatter, "o", color=RED, ms=7)
+        self._chosen = self._dot(scatter)
         scatter.set(xlim=(0, 3.1), ylim=(0, 1.2 * np.log(self._demand).std(ddof=2)))
         scatter.set(xlabel="period of the measure [s]", ylabel="scatter σ")
 
@@ -110,7 +110,7 @@ class MeasureExplorer(Explorer):
         middle, factor = line(ends), np.exp(line.sigma)
         self._points.set_data(ratio, self._demand)
         self._fit.set_data(ends, middle)
-        self._edges.set_data([*ends, np.nan, *ends], [*middle * factor, np.nan, *middle / factor])
+        self._edges.set_data(*with_gaps(ends, [middle * factor, middle / factor]))
         self._level.set_data([0, 3.1], [line.sigma] * 2)
         self._chosen.set_data([np.nan if measure in _PLAIN_MEASURES else period], [line.sigma])
         self.results = {"sigma": line.sigma, "slope": line.c}

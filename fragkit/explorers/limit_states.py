@@ -159,7 +159,7 @@ class InteractionExplorer(Explorer):
         alone = self._curve(LimitSurface([np.inf, self._limit]))
         right.plot(self._levels / G, alone, color=PALE, lw=3, label="CPS alone")
         self._both = self._line(right, color=BLUE, label="both")
-        self._now = self._line(right, "o", color=RED, ms=7, label="this stripe")
+        self._now = self._dot(right, label="this stripe")
         set_axes(right, ("PGA [g]", 0, None), ("probability", -0.03, 1.03))
 
     def _curve(self, surface: LimitSurface) -> list[float]:

@@ -9,7 +9,7 @@ from scipy.special import log_ndtr, ndtr
 
 from fragkit import plots
 from fragkit.analysis.demands import Demands
-from fragkit.explorers.base import PROBABILITY, Explorer, set_axes
+from fragkit.explorers.base import PROBABILITY, Explorer, set_axes, with_gaps
 from fragkit.explorers.controls import log_slider, player, slider, switch
 from fragkit.fitting.outcomes import fit_binary, fit_stripes
 from fragkit.fitting.regression import fit_demand
@@ -151,7 +151,7 @@ class LikelihoodExplorer(Explorer):
         )
         right.clabel(contours, contours.levels[1:], fmt="−%g", fontsize=8)
         right.plot(best.median, best.beta, "+", color=BLUE, ms=9, mew=1.5, label="maximum")
-        self._point = self._line(right, "o", color=RED, ms=7, label="your curve")
+        self._point = self._dot(right, label="your curve")
 
     def _update(self, median: float, beta: float) -> str:
         self._curve.set_data(self._im, Lognormal(median, beta)(self._im))
@@ -186,9 +186,8 @@ class BandExplorer(Explorer):
         rows = self._stripes.record.isin(self._order[:records])
         groups = self._stripes.record[rows] if grouped else None
         curve = fit_binary(self._stripes.im[rows], self._failed[rows], groups)
-        lower, upper = curve.band(self._im, seed=self._seed)
         self._curve.set_data(self._im, curve(self._im))
-        self._edges.set_data(np.r_[self._im, np.nan, self._im], np.r_[lower, np.nan, upper])
+        self._edges.set_data(*with_gaps(self._im, curve.band(self._im, seed=self._seed)))
         low, high = curve.interval(lambda each: each.median, seed=self._seed)
         self.results = {"median": curve.median, "lower": low, "upper": high}
         return f"Median {curve.median:.3g}, with a 90% interval from {low:.3g} to {high:.3g}."

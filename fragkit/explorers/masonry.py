@@ -55,7 +55,7 @@ class MasonryExplorer(Explorer):
         _make_room(left, self._wall)
         set_axes(left, "x [m]", "height [m]")
         self._curve = self._line(self._ax, color=BLUE)
-        self._now = self._line(self._ax, "o", color=RED, ms=7)
+        self._now = self._dot(self._ax)
         set_axes(self._ax, "q [mm]", "force per unit mass [m/s²]")
 
     def _update(self, push: int, mode: int, opening: float) -> str:

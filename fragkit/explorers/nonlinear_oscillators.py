@@ -66,7 +66,7 @@ class _PierPlayer(Explorer):
         ax.set(xlabel="sway u [cm]", ylabel="force per unit mass f [m/s²]")
         ax.axhline(0, color=PALE, lw=1)
         self._loop = self._line(ax, color=BLUE, lw=1.3)
-        self._now = self._line(ax, "o", color=RED, ms=7)
+        self._now = self._dot(ax)
 
     def _trace(self, sway: Floats, force: Floats) -> None:
         self._loop.set_data(100 * sway, force)

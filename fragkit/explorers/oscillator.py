@@ -10,7 +10,7 @@ from fragkit.explorers.controls import log_slider, slider
 from fragkit.motions.records import Record
 from fragkit.motions.spectra import spectrum
 from fragkit.plots.mechanics import thinned
-from fragkit.plots.style import BLUE, GRAY, PALE, RED, log_axes
+from fragkit.plots.style import BLUE, GRAY, PALE, log_axes
 from fragkit.structures.oscillators.linear import Linear
 from fragkit.structures.oscillators.newmark import newmark
 
@@ -64,8 +64,8 @@ class SpectrumExplorer(Explorer):
             ax.set(xlim=(0.045, 4.5), xlabel="period [s]")
             log_axes(ax, "x")
             self._curves.append(self._line(ax, color=BLUE, lw=1.2))
-            self._points.append(self._line(ax, "o", color=RED, ms=7))
-        self._peak = self._line(history, "o", color=RED, ms=7)
+            self._points.append(self._dot(ax))
+        self._peak = self._dot(history)
 
     def _update(self, period: float, damping: float) -> str:
         oscillator, ordinates = Linear(period, damping), self._spectrum(damping)

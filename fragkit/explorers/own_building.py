@@ -50,7 +50,7 @@ class CycleExplorer(Explorer):
         shear = np.sign(u) * line(np.abs(u)) * (np.abs(u) <= line.end) / 1000
         loops.plot(u, shear, color=BLUE, label="backbone: one push")
         self._loops = self._line(loops, color=ORANGE, lw=1.3, label="to and fro")
-        self._now = self._line(loops, "o", color=RED, ms=7)
+        self._now = self._dot(loops)
         set_axes(loops, "roof displacement [m]", "base shear [kN]")
 
     def _update(self, cycles: float, energy: float) -> str:

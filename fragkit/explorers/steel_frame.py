@@ -90,7 +90,7 @@ class PushoverExplorer(_FrameExplorer):
         left, right = figure.subplots(1, 2, width_ratios=(1.3, 1))
         self._build_frame(left, 0, 8 * self._push.displacement.max())
         plots.pushover(self._push, ax=right, color=BLUE)
-        self._now = self._line(right, "o", color=RED, ms=7)
+        self._now = self._dot(right)
 
     def _update(self, drift: float) -> str:
         push, step = self._push, min(round(50 * drift), len(self._push.roof_drift) - 1)
@@ -210,4 +210,7 @@ class DriftExplorer(Explorer):
         self._now.set_data([pga], [100 * peak])
         self._yielded.set_data(*along_members(self._frame, SECTIONS)[:, yielded])
         self.results = {"peak": peak, "elastic_peak": elastic_peak, "yielded": int(yielded.sum())}
-        return f"Peak drift {peak:.2%}, against {elastic_peak:.2%} if elastic; {yielded.sum()} sections yield."
+        return (
+            f"Peak drift {peak:.2%}, against {elastic_peak:.2%} if elastic; "
+            f"{yielded.sum()} sections yield."
+        )

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from fragkit import _checks as checks
 from fragkit._checks import Floats
 from fragkit.errors import InputError
-from fragkit.explorers.base import PROBABILITY, Explorer, set_axes
+from fragkit.explorers.base import PROBABILITY, Explorer, set_axes, with_gaps
 from fragkit.explorers.controls import player, slider
 from fragkit.fragility.curves import Lognormal
 from fragkit.fragility.family import CurveFamily
@@ -39,7 +39,7 @@ class FamilyExplorer(Explorer):
             for confidence, dashes in ((0.95, "--"), (0.5, "-"), (0.05, ":"))
         }
         self._mean = self._line(ax, color=BLUE, lw=2, label="mean")
-        self._hclpf = self._line(ax, "o", color=RED, ms=7, label="HCLPF")
+        self._hclpf = self._dot(ax, label="HCLPF")
         set_axes(ax, ("PGA [g]", 0, 3.5), PROBABILITY)
 
     def _update(self, beta_r: float, beta_u: float) -> str:
@@ -48,10 +48,9 @@ class FamilyExplorer(Explorer):
             line.set_data(self._im, family.at_confidence(confidence)(self._im))
         self._mean.set_data(self._im, family.mean(self._im))
         self._hclpf.set_data([family.hclpf], [0.05])
-        self.results = {"hclpf": family.hclpf, "mean_at_hclpf": family.mean(family.hclpf)}
-        return "HCLPF {hclpf:.2f} g, where the mean curve gives {mean_at_hclpf:.1%}.".format(
-            **self.results
-        )
+        mean = family.mean(family.hclpf)
+        self.results = {"hclpf": family.hclpf, "mean_at_hclpf": mean}
+        return f"HCLPF {family.hclpf:.2f} g, where the mean curve gives {mean:.1%}."
 
 
 class _WallRun(NamedTuple):
@@ -104,17 +103,12 @@ class ChainExplorer(Explorer):
 
     def _build(self, figure: Figure) -> None:
         left, right = figure.subplots(1, 2, width_ratios=(1.7, 1))
-        looks = ((BLUE, "o", "stick 1"), (RED, "s", "stick 2"))
-        self._skeletons = [
-            self._line(left, "x:", color=color, lw=1, ms=8, markevery=[0, -1])
-            for color, _, _ in looks
-        ]
-        self._loops = [
-            self._line(left, color=color, lw=0.6, label=name) for color, _, name in looks
-        ]
-        self._damage = [
-            self._line(right, f"{mark}-", color=color, ms=5) for color, mark, _ in looks
-        ]
+        self._skeletons, self._loops, self._damage = [], [], []
+        for color in (BLUE, RED):  # Both skeletons lie under both sets of loops.
+            self._skeletons.append(self._line(left, "x:", c=color, lw=1, ms=8, markevery=[0, -1]))
+        for color, style, name in ((BLUE, "o-", "stick 1"), (RED, "s-", "stick 2")):
+            self._loops.append(self._line(left, color=color, lw=0.6, label=name))
+            self._damage.append(self._line(right, style, color=color, ms=5))
         set_axes(left, ("shear strain [%]", -0.8, 0.8), ("shear stress [MPa]", -6.5, 6.5))
         stories = len(self._building.story_heights)
         right.axvspan(1, 1.55, color=RED, alpha=0.1, lw=0)
@@ -208,8 +202,7 @@ class SystemExplorer(Explorer):
 
     def _update(self, correlation: float, stories: int, walls: int) -> str:
         system = series([parallel([self._wall] * walls, correlation)] * stories, correlation)
-        lower, upper = system.bounds(self._im)
-        self._bounds.set_data([*self._im, np.nan, *self._im], [*lower, np.nan, *upper])
+        self._bounds.set_data(*with_gaps(self._im, system.bounds(self._im)))
         self._system.set_data(self._im, system(self._im))
         self.results = {"probability": system(self._wall.quantile(0.05))}
         return f"Where the rule gives 5%, the system fails with {self.results['probability']:.1%}."

@@ -13,7 +13,7 @@ from fragkit.motions.records import Record
 from fragkit.motions.spectra import Spectrum
 from fragkit.motions.spectra import spectrum as response_spectrum
 from fragkit.motions.target import TargetSpectrum
-from fragkit.plots.style import BLUE, GRAY, RED, axes, finish, log_axes, styled, text
+from fragkit.plots.style import BLUE, GRAY, RED, axes, finish, grid_of_axes, log_axes, styled, text
 from fragkit.structures.response import Response
 
 _WIDE = (7, 2.5)
@@ -123,10 +123,7 @@ def source_path_site(scenario: Scenario, *, ax: Sequence[Axes] | None = None) ->
         The axes, which show Fourier amplitude, m/s, or a factor without a unit, against frequency,
         Hz.
     """
-    if ax is None:
-        from matplotlib import pyplot
-
-        ax = pyplot.subplots(1, 4, figsize=(9, 2.6))[1]
+    ax = grid_of_axes(1, 4, (9, 2.6)) if ax is None else ax
     hertz = np.geomspace(0.03, 40, 200)
     panels = [
         ("source", scenario.source, "amplitude at 1 km [m/s]", BLUE),
@@ -153,10 +150,7 @@ def six_steps(scenario: Scenario, *, seed: int, ax: Sequence[Axes] | None = None
         The axes, which show each step against time, s, or frequency, Hz. The fifth is in m/s, and
         the sixth in m/s².
     """
-    if ax is None:
-        from matplotlib import pyplot
-
-        ax = pyplot.subplots(3, 2, figsize=(9, 7))[1].ravel()
+    ax = grid_of_axes(3, 2, (9, 7)) if ax is None else ax
     dt = 0.01
     steps = [rows[0].copy() for rows in stochastic.six_steps(scenario, dt, seed, np.array([0]))]
     time, hertz = np.arange(len(steps[0])) * dt, np.fft.rfftfreq(len(steps[0]), dt)[1:]

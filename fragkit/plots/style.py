@@ -11,17 +11,10 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 # The palette of Okabe and Ito, which color-blind readers can tell apart.
-BLUE, RED, GREEN, ORANGE, PINK, SKY = (
-    "#0072B2",
-    "#D55E00",
-    "#009E73",
-    "#E69F00",
-    "#CC79A7",
-    "#56B4E9",
-)
+COLORS = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9")
+BLUE, RED, GREEN, ORANGE, PINK, SKY = COLORS
 GRAY, PALE = "#555555", "#BBBBBB"
 GROUND = "#EFE6D6"
-COLORS = (BLUE, RED, GREEN, ORANGE, PINK, SKY)
 DASHES = ("-", "--", "-.", ":")
 FILLS = (RED, SKY, GREEN, ORANGE)
 _DEMAND_LABELS = {
@@ -57,11 +50,15 @@ def use_style() -> None:
 
 
 def axes(ax: Axes | None, size: tuple[float, float] | None = None) -> Axes:
-    if ax is not None:
-        return ax
+    """`ax`, or else the axes of a new figure of `size` inches."""
+    return grid_of_axes(1, 1, size)[0] if ax is None else ax
+
+
+def grid_of_axes(rows: int, columns: int, size: tuple[float, float] | None) -> list[Axes]:
+    """The axes of a new figure of `size` inches, row by row."""
     from matplotlib import pyplot  # Explorers never need pyplot, which is slow to load.
 
-    return pyplot.subplots(figsize=size)[1]
+    return list(pyplot.subplots(rows, columns, figsize=size, squeeze=False)[1].flat)
 
 
 def axes_3d(ax: Any) -> Any:

@@ -23,14 +23,12 @@ def stiffness_lost() -> Answer:
 
 @exercise
 def beta_of_a_known_building(study: TypologyStudy) -> Answer:
-    split = study.dispersion.iloc[-1]
+    records, interaction = study.dispersion.iloc[-1][["records", "interaction"]]
     slips = {
-        "The interaction stays too: it is this building's own luck with a record.": split[
-            "records"
-        ],
-        "Deviations add as squares.": split["records"] + split["interaction"],
+        "The interaction stays too: it is this building's own luck with a record.": records,
+        "Deviations add as squares.": records + interaction,
     }
-    right = float(np.hypot(split["records"], split["interaction"]))
+    right = float(np.hypot(records, interaction))
     return Answer(right, slips, "That is the slope of a typical gray curve.")
 
 
@@ -45,8 +43,8 @@ def pga_of_an_old_report(study: TypologyStudy) -> Answer:
 
 
 def _interval(share: float, median: float, own: float, common: float, level: float = 0.9) -> Floats:
-    luck = common * ndtri((1 + level) / 2) * np.array([-1, 1])
-    return median * np.exp(own * ndtri(share) + luck)
+    record_term = common * ndtri((1 + level) / 2) * np.array([-1, 1])
+    return median * np.exp(own * ndtri(share) + record_term)
 
 
 def _random_town(rng: np.random.Generator, _size: int) -> Floats:

@@ -14,9 +14,8 @@ def hclpf_by_hand() -> Answer:
     slips = {
         "The two betas add here, not their squares.": 1.2 * np.exp(-1.645 * np.hypot(0.25, 0.35))
     }
-    return Answer(
-        1.2 * np.exp(-1.645 * 0.6), slips, "It is little more than a third of the median."
-    )
+    right = 1.2 * np.exp(-1.645 * 0.6)
+    return Answer(right, slips, "It is little more than a third of the median.")
 
 
 @exercise
@@ -25,9 +24,8 @@ def independent_stories() -> Answer:
         "A story needs both walls to fail, so square 0.2 first.": 1 - 0.8**6,
         "Probabilities of a union do not simply add.": 6 * 0.04,
     }
-    return Answer(
-        1 - 0.96**6, slips, "The fully dependent rule gives 0.2, close by a lucky balance."
-    )
+    remark = "The fully dependent rule gives 0.2, close by a lucky balance."
+    return Answer(1 - 0.96**6, slips, remark)
 
 
 @exercise
