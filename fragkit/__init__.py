@@ -1,22 +1,12 @@
 """fragkit: seismic fragility analysis, from ground motion to annual risk. SI units inside."""
 
-from fragkit import cases
+import importlib
+from typing import TYPE_CHECKING, Any
+
 from fragkit.analysis.analyze import analyze
 from fragkit.analysis.demands import Demands
 from fragkit.analysis.tracing import trace_ida
-from fragkit.density.monte_carlo import first_passage, monte_carlo
-from fragkit.density.pdem import pdem
-from fragkit.density.points import Points, representative_points
-from fragkit.density.surrogate import surrogate_curve
-from fragkit.density.transport import evolve_density
 from fragkit.errors import FragkitWarning, InputError
-from fragkit.files.exchange.models import read_fragility, write_fragility
-from fragkit.files.exchange.vulnerability_writer import write_vulnerability
-from fragkit.files.hazards.reader import read_hazard
-from fragkit.files.pushovers import read_pushover
-from fragkit.files.records.reader import read_records
-from fragkit.files.results.reader import read_results
-from fragkit.files.tables import read_table
 from fragkit.fitting.closest import fit_lognormal
 from fragkit.fitting.cloud import fit_cloud, fit_demand
 from fragkit.fitting.goodness import compare_measures, goodness_of_fit
@@ -28,30 +18,16 @@ from fragkit.fragility.elements import element
 from fragkit.fragility.family import CurveFamily
 from fragkit.fragility.model import FragilityModel
 from fragkit.fragility.systems import parallel, series
-from fragkit.limit_states.joint import JointDemand
-from fragkit.limit_states.joint_fit import fit_joint
-from fragkit.limit_states.matching import match_limits
-from fragkit.limit_states.surfaces import LimitSurface
-from fragkit.motions.artificial import artificial_motions
 from fragkit.motions.as00 import Scenario
 from fragkit.motions.intensity import intensity
 from fragkit.motions.recorded import far_field, near_field
 from fragkit.motions.records import Record, Suite
 from fragkit.motions.spectra import spectrum
 from fragkit.motions.stochastic import boore
-from fragkit.motions.target import TargetSpectrum, select_records
 from fragkit.risk.convolution import convolve
 from fragkit.risk.hazard import Hazard
 from fragkit.risk.loss import damage_rates, expected_annual_loss
 from fragkit.risk.vulnerability import vulnerability
-from fragkit.sites.site import Site
-from fragkit.sites.sources import Fault, Zone
-from fragkit.structures.buildings.pushover import from_pushover
-from fragkit.structures.frames.hinge_frame import ConcreteSection, HingeFrame
-from fragkit.structures.frames.steel import Steel
-from fragkit.structures.frames.steel_frame import ISection, SteelFrame
-from fragkit.structures.masonry.typology import Typology
-from fragkit.structures.masonry.wall import MasonryWall
 from fragkit.structures.oscillators.bilinear import Bilinear
 from fragkit.structures.oscillators.bouc_wen import BoucWen
 from fragkit.structures.oscillators.coulomb import Coulomb
@@ -60,14 +36,81 @@ from fragkit.structures.oscillators.linear import Linear
 from fragkit.structures.oscillators.newmark import newmark
 from fragkit.structures.oscillators.population import Population
 from fragkit.structures.oscillators.unilateral import Unilateral
-from fragkit.structures.walls.building import WallBuilding
-from fragkit.structures.walls.parts import Foundation, Wall
-from fragkit.studies.demand_hazard import demand_hazard
-from fragkit.studies.multiple_stripes import multiple_stripes
-from fragkit.studies.response_factors import response_factors
-from fragkit.studies.typologies import simulate_survey, study_typology
-from fragkit.studies.wall_simulation import count_failures
 from fragkit.units import G
+
+# The readers and the specialized studies are loaded when they are first used. Editors and type
+# checkers find them here, and Python finds them through the table below.
+if TYPE_CHECKING:
+    from fragkit import cases
+    from fragkit.density.monte_carlo import first_passage, monte_carlo
+    from fragkit.density.pdem import pdem
+    from fragkit.density.points import Points, representative_points
+    from fragkit.density.surrogate import surrogate_curve
+    from fragkit.density.transport import evolve_density
+    from fragkit.files.exchange.models import read_fragility, write_fragility
+    from fragkit.files.exchange.vulnerability_writer import write_vulnerability
+    from fragkit.files.hazards.reader import read_hazard
+    from fragkit.files.pushovers import read_pushover
+    from fragkit.files.records.reader import read_records
+    from fragkit.files.results.reader import read_results
+    from fragkit.files.tables import read_table
+    from fragkit.limit_states.joint import JointDemand
+    from fragkit.limit_states.joint_fit import fit_joint
+    from fragkit.limit_states.matching import match_limits
+    from fragkit.limit_states.surfaces import LimitSurface
+    from fragkit.motions.artificial import artificial_motions
+    from fragkit.motions.target import TargetSpectrum, select_records
+    from fragkit.sites.site import Site
+    from fragkit.sites.sources import Fault, Zone
+    from fragkit.structures.buildings.pushover import from_pushover
+    from fragkit.structures.frames.hinge_frame import ConcreteSection, HingeFrame
+    from fragkit.structures.frames.steel import Steel
+    from fragkit.structures.frames.steel_frame import ISection, SteelFrame
+    from fragkit.structures.masonry.typology import Typology
+    from fragkit.structures.masonry.wall import MasonryWall
+    from fragkit.structures.walls.building import WallBuilding
+    from fragkit.structures.walls.parts import Foundation, Wall
+    from fragkit.studies.demand_hazard import demand_hazard
+    from fragkit.studies.multiple_stripes import multiple_stripes
+    from fragkit.studies.response_factors import response_factors
+    from fragkit.studies.typologies import simulate_survey, study_typology
+    from fragkit.studies.wall_simulation import count_failures
+
+_LOADED_ON_USE = {
+    "density.monte_carlo": "first_passage monte_carlo",
+    "density.pdem": "pdem",
+    "density.points": "Points representative_points",
+    "density.surrogate": "surrogate_curve",
+    "density.transport": "evolve_density",
+    "files.exchange.models": "read_fragility write_fragility",
+    "files.exchange.vulnerability_writer": "write_vulnerability",
+    "files.hazards.reader": "read_hazard",
+    "files.pushovers": "read_pushover",
+    "files.records.reader": "read_records",
+    "files.results.reader": "read_results",
+    "files.tables": "read_table",
+    "limit_states.joint": "JointDemand",
+    "limit_states.joint_fit": "fit_joint",
+    "limit_states.matching": "match_limits",
+    "limit_states.surfaces": "LimitSurface",
+    "motions.artificial": "artificial_motions",
+    "motions.target": "TargetSpectrum select_records",
+    "sites.site": "Site",
+    "sites.sources": "Fault Zone",
+    "structures.buildings.pushover": "from_pushover",
+    "structures.frames.hinge_frame": "ConcreteSection HingeFrame",
+    "structures.frames.steel": "Steel",
+    "structures.frames.steel_frame": "ISection SteelFrame",
+    "structures.masonry.typology": "Typology",
+    "structures.masonry.wall": "MasonryWall",
+    "structures.walls.building": "WallBuilding",
+    "structures.walls.parts": "Foundation Wall",
+    "studies.demand_hazard": "demand_hazard",
+    "studies.multiple_stripes": "multiple_stripes",
+    "studies.response_factors": "response_factors",
+    "studies.typologies": "simulate_survey study_typology",
+    "studies.wall_simulation": "count_failures",
+}
 
 __version__ = "0.1.0"
 
@@ -161,3 +204,16 @@ __all__ = [
     "write_fragility",
     "write_vulnerability",
 ]
+
+if not TYPE_CHECKING:  # A type checker that saw this would accept any name.
+
+    def __getattr__(name: str) -> Any:
+        for module, names in _LOADED_ON_USE.items():
+            if name in names.split():
+                return getattr(importlib.import_module(f"fragkit.{module}"), name)
+        if name in ("cases", *(module.partition(".")[0] for module in _LOADED_ON_USE)):
+            return importlib.import_module(f"fragkit.{name}")
+        raise AttributeError(f"module 'fragkit' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

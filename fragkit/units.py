@@ -17,7 +17,7 @@ G = 9.80665
 _POUND = 0.45359237 * G
 
 # The size of each unit in SI, grouped under the SI unit that it converts to.
-_SIZES = {
+_SIZES: dict[str, dict[str, float]] = {
     "m/s2": {"m/s2": 1, "g": G, "%g": G / 100, "mg": G / 1000, "cm/s2": 0.01, "mm/s2": 1e-3}
     | {"in/s2": 0.0254, "ft/s2": 0.3048},
     "m/s": {"m/s": 1, "cm/s": 0.01, "mm/s": 1e-3, "in/s": 0.0254, "ft/s": 0.3048},

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from fragkit._checks import Floats
 from fragkit.analysis.analyze import analyze
-from fragkit.explorers.base import Explorer, fit_symmetric
+from fragkit.explorers.base import Explorer, fit_symmetric, set_axes, with_gaps
 from fragkit.explorers.controls import choice, log_slider, slider
 from fragkit.fitting.cloud import fit_demand
 from fragkit.motions.as00 import Scenario
@@ -16,7 +16,7 @@ from fragkit.motions.records import Record, Suite
 from fragkit.motions.spectra import spectrum
 from fragkit.motions.stochastic import boore
 from fragkit.plots.mechanics import thinned
-from fragkit.plots.style import BLUE, GRAY, GREEN, PALE, RED, legend, log_axes
+from fragkit.plots.style import BLUE, GRAY, GREEN, PALE, RED, log_axes
 from fragkit.structures.oscillators.oscillator import Oscillator
 
 _PLAIN_MEASURES = ("PGA", "PGV", "Arias", "CAV")  # Those that have no period.
@@ -38,14 +38,11 @@ class ScenarioExplorer(Explorer):
         reference = Scenario(7, 9).fourier_amplitude(self._hertz)
         ax.plot(self._hertz, reference, color=PALE, lw=3, label="M 7 at 9 km")
         self._spectrum = self._line(ax, color=BLUE, label="yours")
-        ax.set(xlim=(0.03, 40), ylim=(1e-6, 5), yscale="log")
-        ax.set(xlabel="frequency [Hz]", ylabel="Fourier amplitude [m/s]")
-        log_axes(ax, "x")
+        set_axes(ax, ("frequency [Hz]", 0.03, 40), ("Fourier amplitude [m/s]", 1e-6, 5), log="x")
+        ax.set(yscale="log")
         ax.minorticks_off()
-        legend(ax)
         self._history = self._line(self._time_axes, color=BLUE, lw=0.5)
-        self._time_axes.set(xlim=(0, 90), xlabel="time [s]")
-        self._time_axes.set_ylabel("acceleration [m/s²]")
+        set_axes(self._time_axes, ("time [s]", 0, 90), "acceleration [m/s²]")
         self._time_axes.yaxis.set_label_coords(-0.13, 0.5)
 
     def _update(self, magnitude: float, distance: float) -> str:
@@ -102,11 +99,9 @@ class MeasureExplorer(Explorer):
             scatter.plot(self._periods, [fit.sigma for fit in fits], style, c=color, label=measure)
         scatter.axvline(self._own_period, color=GRAY, ls=":", label="own period")
         self._level = self._line(scatter, color=RED, lw=0.8)
-        self._chosen = self._line(scatter, "o", color=RED, ms=7)
+        self._chosen = self._dot(scatter)
         scatter.set(xlim=(0, 3.1), ylim=(0, 1.2 * np.log(self._demand).std(ddof=2)))
         scatter.set(xlabel="period of the measure [s]", ylabel="scatter σ")
-        legend(cloud)
-        legend(scatter)
 
     def _update(self, measure: str, period: float) -> str:
         values = self._values(measure, period)
@@ -115,7 +110,7 @@ class MeasureExplorer(Explorer):
         middle, factor = line(ends), np.exp(line.sigma)
         self._points.set_data(ratio, self._demand)
         self._fit.set_data(ends, middle)
-        self._edges.set_data([*ends, np.nan, *ends], [*middle * factor, np.nan, *middle / factor])
+        self._edges.set_data(*with_gaps(ends, [middle * factor, middle / factor]))
         self._level.set_data([0, 3.1], [line.sigma] * 2)
         self._chosen.set_data([np.nan if measure in _PLAIN_MEASURES else period], [line.sigma])
         self.results = {"sigma": line.sigma, "slope": line.c}

@@ -11,17 +11,10 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 # The palette of Okabe and Ito, which color-blind readers can tell apart.
-BLUE, RED, GREEN, ORANGE, PINK, SKY = (
-    "#0072B2",
-    "#D55E00",
-    "#009E73",
-    "#E69F00",
-    "#CC79A7",
-    "#56B4E9",
-)
+COLORS = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9")
+BLUE, RED, GREEN, ORANGE, PINK, SKY = COLORS
 GRAY, PALE = "#555555", "#BBBBBB"
 GROUND = "#EFE6D6"
-COLORS = (BLUE, RED, GREEN, ORANGE, PINK, SKY)
 DASHES = ("-", "--", "-.", ":")
 FILLS = (RED, SKY, GREEN, ORANGE)
 _DEMAND_LABELS = {
@@ -57,11 +50,15 @@ def use_style() -> None:
 
 
 def axes(ax: Axes | None, size: tuple[float, float] | None = None) -> Axes:
-    if ax is not None:
-        return ax
+    """`ax`, or else the axes of a new figure of `size` inches."""
+    return grid_of_axes(1, 1, size)[0] if ax is None else ax
+
+
+def grid_of_axes(rows: int, columns: int, size: tuple[float, float] | None) -> list[Axes]:
+    """The axes of a new figure of `size` inches, row by row."""
     from matplotlib import pyplot  # Explorers never need pyplot, which is slow to load.
 
-    return pyplot.subplots(figsize=size)[1]
+    return list(pyplot.subplots(rows, columns, figsize=size, squeeze=False)[1].flat)
 
 
 def axes_3d(ax: Any) -> Any:
@@ -74,9 +71,9 @@ def axes_3d(ax: Any) -> Any:
     return ax
 
 
-def styled(defaults: dict[str, Any], wishes: dict[str, Any]) -> dict[str, Any]:
-    """The user's wishes over the defaults, with ``lw`` and ``linewidth`` taken as one."""
-    return normalize_kwargs(defaults, Line2D) | normalize_kwargs(wishes, Line2D)
+def styled(defaults: dict[str, Any], options: dict[str, Any]) -> dict[str, Any]:
+    """The caller's line options over the defaults, with ``lw`` and ``linewidth`` taken as one."""
+    return normalize_kwargs(defaults, Line2D) | normalize_kwargs(options, Line2D)
 
 
 def legend(ax: Axes) -> None:
@@ -88,6 +85,14 @@ def legend(ax: Axes) -> None:
         box = ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, borderaxespad=0.2)
         for entry in box.get_texts():
             entry.set_text(entry.get_text().removeprefix(_ZERO_WIDTH))
+
+
+def finish(ax: Axes, xlabel: str, ylabel: str, log: str = "", **settings: Any) -> Axes:
+    """Label `ax`, make the axes named in `log` logarithmic, and add the legend. Returns `ax`."""
+    ax.set(xlabel=xlabel, ylabel=ylabel, **settings)
+    log_axes(ax, log)
+    legend(ax)
+    return ax
 
 
 def text(label: str | None) -> str:
@@ -109,12 +114,12 @@ def log_axes(ax: Axes, which: str = "xy") -> None:
     for name in which:
         getattr(ax, f"set_{name}scale")("log")
         axis = getattr(ax, f"{name}axis")
-        axis.set_major_locator(_RoomyLogLocator())
+        axis.set_major_locator(_AdaptiveLogLocator())
         axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         axis.set_minor_formatter(NullFormatter())
 
 
-class _RoomyLogLocator(LogLocator):
+class _AdaptiveLogLocator(LogLocator):
     def tick_values(self, vmin: float, vmax: float) -> Any:
         room = (
             self.axis.get_tick_space() / np.log10(vmax / vmin)

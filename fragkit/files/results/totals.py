@@ -42,7 +42,7 @@ def without_totals(columns: Columns) -> Table:
     if len(rows := rows[~unlike]) == len(frame):
         return table
     keep = np.isin(np.arange(len(frame)), rows)
-    places = checks.some(map(table.place, np.flatnonzero(~keep)))
+    places = checks.some(map(table.place, np.flatnonzero(~keep).tolist()))
     columns.warn("rows-left-out", f"left out {(~keep).sum()} rows that sum up the others: {places}")
     return table.subset(keep)
 
