@@ -15,7 +15,7 @@ STATISTIC = (
 """The mean or a fractile of many curves."""
 
 _BRACKET = re.compile(r"[(\[]\s*([^()\[\]]*?)\s*[)\]]")
-_BARE_UNIT = re.compile(rf"(?: in|[_ ,/-])[_ ,/-]*(?P<unit>{UNIT})", re.IGNORECASE)
+_BARE_UNIT = re.compile(rf"(?: in|[_ ,/-])[_ ,/-]*({UNIT})", re.IGNORECASE)
 _SCALED_UNIT = rf"[(\[] ?(?:{NUMBER}|1/10+) ?({UNIT})[)\]]"
 _KINDS = {
     "return_period": r"(?:return|recurrence)(?: periods?| intervals?| time)?|rp|mrp|mri"
@@ -110,32 +110,26 @@ def key(heading: object) -> str:
 
 
 def _without_unit(heading: str) -> tuple[str, str, str]:
-    """The name, the unit and any other closing bracket of ``PGA (g)``, ``pga_g`` or ``PGA in g``."""
+    """The name, the unit and any other closing bracket, as of ``PGA (g)`` or ``PGA in g``."""
     brackets = list(_BRACKET.finditer(heading))
+    bare = [match for match in _BARE_UNIT.finditer(heading) if _is_unit_of_column(match)]
+    for match in [*reversed(brackets), *bare]:
+        if unit := known_unit(match[1]):
+            name = f"{heading[: match.start()].rstrip()} {heading[match.end() :].lstrip()}"
+            return name.strip(" ,"), unit, ""
     closing = brackets[-1][1] if brackets and brackets[-1].end() == len(heading) else ""
-    found = [(each, each[1]) for each in brackets if known_unit(each[1])][::-1]
-    # A letter on its own is a unit only at the end, and there N and S are more often directions.
-    for each in _BARE_UNIT.finditer(heading):
-        at_end = each.end() == len(heading) and each["unit"] not in ("N", "S")
-        is_motion = si_unit(known_unit(each["unit"])) in ("m/s2", "m/s")
-        of_a_number = heading[: each.start()].rstrip()[-1:].isdigit() and not is_motion
-        if (at_end or is_motion) and not of_a_number and si_unit(known_unit(each["unit"])) != "yr":
-            found += (
-                []
-                if re.search(r"[(\[][^)\]]*$", heading[: each.start()])
-                else [(each, each["unit"])]
-            )
-    for match, spelling in found[:1]:
-        name = f"{heading[: match.start()].rstrip()} {heading[match.end() :].lstrip()}".strip(" ,")
-        return name, known_unit(spelling), ""
-    if (
-        closing
-        and heading.endswith("]")
-        and brackets[-1].start()
-        and not re.search(r"\d|/", closing)
-    ):
+    if closing and heading.endswith("]") and brackets[-1].start() and "/y" not in closing:
         return heading[: brackets[-1].start()].strip(), closing, closing
     return heading, "", closing
+
+
+def _is_unit_of_column(match: re.Match[str]) -> bool:
+    """A unit of motion may stand anywhere, and another only at the end, where N and S are sides."""
+    before, dimension = match.string[: match.start()], si_unit(known_unit(match[1]))
+    if re.search(r"[(\[][^)\]]*$", before) or dimension == "yr":
+        return False
+    at_end = match.end() == len(match.string) and match[1] not in ("N", "S")
+    return dimension in ("m/s2", "m/s") or (at_end and not before.rstrip()[-1:].isdigit())
 
 
 def _scaled_unit(heading: str) -> re.Match[str] | None:

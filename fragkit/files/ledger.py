@@ -17,6 +17,7 @@ from fragkit.units import conversion, find_measure, parse_measure, split_name, s
 
 _MOST_NOTES, _MOST_COLUMNS, _MOST_QUOTED = 2000, 200, 20
 _EVERYTHING = r"|units?|values?|data|all"
+_BEFORE_A_UNIT = re.compile(r"\b(units?( of)?|in)$")
 _NAMES_A_ROW = r"(.* )?(id|uid|uuid|rsn|seed|index|row|no|nr|serial|name|file|filename|path)"
 _DESCRIBES_A_ROW = (
     r"m|mw|mag|magnitude|r|r ?(rup|jb|epi|hyp)|(.* )?dist(ance)?|vs ?30|z\dp\w+|epsilon|depth"
@@ -67,9 +68,7 @@ class Ledger:
     def labeled(self, pattern: str) -> list[Entry]:
         """The numbers whose label, with the word after them, matches `pattern`."""
         numbers = (entry for entry in self.entries if entry.value is not None)
-        return [
-            each for each in numbers if re.search(pattern, f"{each.label} {each.after}".strip())
-        ]
+        return [e for e in numbers if re.search(pattern, f"{e.label} {e.after}".strip())]
 
     def account_for(self, entries: Iterable[Entry]) -> None:
         self.open.difference_update(entries)
@@ -98,23 +97,17 @@ class Ledger:
         """The unit that the file gives a column, in its heading or else in a note; or empty."""
         own = parse_heading(heading).unit
         others = [key(each) for each in self.headings if key(each) not in ("", key(heading))]
-        stated, likely = {}, {}
+        usual, stated, likely = f"{_EVERYTHING}|{role.names}", {}, {}
         for entry in self.entries:
             if entry.harmless or entry.dimension not in role.dimensions:
                 continue
-            named = {entry.subject} & {*key(heading).split()} or re.fullmatch(
-                f"{_EVERYTHING}|{role.names}", entry.subject
-            )
+            named = entry.subject in key(heading).split() or re.fullmatch(usual, entry.subject)
             if entry.value is None and any(f" {each} " in f" {entry.label} " for each in others):
                 self.account_for([entry] * (not named or entry.subject in others))
                 continue
-            as_unit = entry.value not in (None, 1) and re.search(
-                r"\b(units?( of)?|in)$", entry.label
-            )
+            as_unit = entry.value not in (None, 1) and _BEFORE_A_UNIT.search(entry.label)
             if (entry.scaled or as_unit) and not own and not declared[:1].isdigit():
-                cause = (
-                    f"{self._quote(entry.line)} puts a factor on the unit; apply it to the values"
-                )
+                cause = f"{self._quote(entry.line)} puts a factor on the unit; apply it"
                 raise self.text.error(f"{cause}, and leave a plain unit", entry.line, "scaled")
             is_setting = re.match(r"\W*\w+\s*[:=]", self.notes[entry.line].replace("\uff1a", ":"))
             if entry.value is None and entry.stated and (named or is_setting) and not own:
@@ -190,10 +183,8 @@ def _is_harmless(table: Table, name: Any, cells: pd.Series) -> bool:
     if is_full and cells.nunique() == 1:  # It says no more than a note would.
         note = f"{words_of(str(name))}: {cells.iloc[0]}"
         entries = entries_in(note)
-        is_name = re.fullmatch(_NAMES_A_ROW, key(name))
-        return (
-            bool(is_name) or all(e.harmless for e in entries) and not needs_quoting(note, entries)
-        )
+        is_quoted = needs_quoting(note, entries) or not all(each.harmless for each in entries)
+        return bool(re.fullmatch(_NAMES_A_ROW, key(name))) or not is_quoted
     if not cells.is_unique:
         return False
     if re.fullmatch(_NAMES_A_ROW, key(name)) and is_full or table.is_numbering(name):

@@ -31,7 +31,8 @@ _MONTH = r"\b(?:jan|feb|mar|apr|may|ju[nl]|aug|sep|oct|nov|dec)[a-z]*\.?"
 _NOT_QUANTITIES = re.compile(  # Dates, times, links, a band in Hz, and what only looks like a unit.
     r"(?<![\d./])\d{1,4}([-/.])\d{1,2}\1\d{1,4}(?![\d.]*\d)[\w-]*|\d+:\d\d[\d:.]*|(?:https?|doi):\S+"
     rf"|(?<![\w.])\d\d? {_MONTH}|{_MONTH} \d\d?\b(?![.,]\d)|\bn-s\b|\b5 ?%? ?[-\u2013] ?[79]5 ?%"
-    r"|(?<![\w.,])(?:[0-2]?[.,]\d+|[0-2]) ?(?:hz)? ?(?:[-\u2013~]+|to|and) ?[\d.,]+ ?hz|full.?scale",
+    r"|(?<![\w.,])(?:[0-2]?[.,]\d+|[0-2]) ?(?:hz)? ?(?:[-\u2013~]+|to|and) ?[\d.,]+ ?hz"
+    r"|full.?scale",
     re.IGNORECASE,
 )
 # Digits inside a word, as in RSN753, ANL-767 or 4F10.3, are part of a name.
@@ -53,8 +54,8 @@ class Entry:
     """A number with its unit, or a unit alone, in the line with the index `line`.
 
     `label` is the words before it in its clause, and `after` the word that follows. It is
-    `stated` if it stands as in ``dt = 0.01`` or ``displacement in cm``, in a clause that has no word
-    of scale and does not speak of an earlier state. A unit is `scaled` if a factor is attached.
+    `stated` if it stands as in ``dt = 0.01`` or ``displacement in cm``, in a clause with no word
+    of scale and none of an earlier state. A unit is `scaled` if a factor is attached to it.
     """
 
     line: int
@@ -124,13 +125,9 @@ def _number(found: re.Match[str], line: int, before: str, after: str, last: Entr
     following = re.match(r"[ -]?([^\W\d_]*)(?![\w ]*[:=])", after)
     entry = Entry(line, _label(before), value, known_unit(spelling) or spelling)
     entry = replace(entry, after=following[1].lower() if following else "")
-    if (
-        last
-        and last.value is not None
-        and re.fullmatch(f"(({_FILLER}) ?)?", entry.label)
-        and not re.search("[:=]", before)
-    ):
-        # As in "0.1 to 25 Hz" or "Array 9, 180", the label before goes on.
+    # As in "0.1 to 25 Hz" or "Array 9, 180", the label of the number before may go on.
+    goes_on = re.fullmatch(f"(({_FILLER}) ?)?", entry.label) and not re.search("[:=]", before)
+    if goes_on and last and last.value is not None:
         unit = entry.unit or (last.unit if last.stated else "")
         alike = entry.unit in ("", last.unit) or not last.unit and entry.dimension == "m"
         entry = replace(entry, label=f"{last.label} {entry.label}".strip(), unit=unit)
@@ -143,11 +140,9 @@ def _judged(entry: Entry, is_setting: bool) -> Entry:
     """A number's entry, with what the policy makes of it."""
     value, words = entry.value or 0.0, [entry.subject, "" if is_setting else entry.after]
     is_bare_whole = value.is_integer() and not entry.unit
-    harmless = (
-        any(re.fullmatch(_HARMLESS, word) for word in words)
-        or (is_bare_whole and re.fullmatch(_NUMBERED, entry.subject))
-        or (is_bare_whole and 1850 < value < 2100 and not is_setting)  # A year.
-    )
+    is_year = 1850 < value < 2100 and not is_setting
+    is_named = is_bare_whole and (is_year or re.fullmatch(_NUMBERED, entry.subject))
+    harmless = is_named or any(re.fullmatch(_HARMLESS, word) for word in words)
     return replace(entry, stated=not _EARLIER.search(entry.label), harmless=bool(harmless))
 
 
@@ -168,19 +163,11 @@ def _unit(spelling: str, line: int, before: str, after: str, last: Entry | None)
         is_label = re.match(r"\s*[:=]", after) and not re.search(r"(\bin |_)$", before)
         is_initial = spelling.isupper() and before.endswith(", ") and after.startswith(".")
         after_in = spelling == "g" and re.search(r"\b(in|of a|to) $|milli-$", before)
-        if (
-            is_preposition
-            or is_label
-            or is_initial
-            or not (after_in or scaled or set_off and closed)
-        ):
+        stands_apart = after_in or scaled or (set_off and closed)
+        if is_preposition or is_label or is_initial or not stands_apart:
             return None
-    entry = Entry(
-        line,
-        last.label if last and listed else _label(before),
-        None,
-        known_unit(spelling) or spelling,
-    )
+    label = last.label if last and listed else _label(before)
+    entry = Entry(line, label, None, known_unit(spelling) or spelling)
     doubtful = _EARLIER.search(entry.label) or SCALE_WORD.search(entry.label)
     harmless = bool(re.fullmatch(_HARMLESS, entry.subject))
     return replace(entry, stated=bool(set_off and not doubtful), scaled=scaled, harmless=harmless)

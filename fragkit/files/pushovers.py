@@ -29,7 +29,8 @@ _DISPLACEMENT = Role(
 )
 _SHEAR = Role(
     "shear",
-    r".*(shear|force|reaction|load|cortante|taglio|tranchant|kraft).*|(global )?[vfp] ?(x|y|b|base)?",
+    r".*(shear|force|reaction|load|cortante|taglio|tranchant|kraft).*"
+    r"|(global )?[vfp] ?(x|y|b|base)?",
     ("N",),
 )
 _NEITHER = (
@@ -113,9 +114,8 @@ def read_pushover(
     sizes = {name: _size(of_forces, _SHEAR, name, "force_unit", force_unit) for name in pushed}
     force = np.sum([forces.numbers(name) * size for name, size in sizes.items()], axis=0)
 
-    chosen = [
-        role for role, name in ((_DISPLACEMENT, displacement), (_SHEAR, shear)) if name is not None
-    ]
+    given = {_DISPLACEMENT: displacement, _SHEAR: shear}
+    chosen = [role for role in given if given[role] is not None]
     # Columns like one that the caller has chosen were passed over on purpose.
     passed = [name for role in chosen for name in _fitting(table, role)] + table.matching(_HARMLESS)
     unused = [name for name in table.frame if name not in (moved, *pushed, *passed)]
@@ -159,9 +159,8 @@ def _one_case(table: Table, case: object) -> Table:
     if named:
         labels = table.frame[named].ffill().bfill().astype(str).agg(" ".join, axis=1)
         cases = list(labels.groupby(labels.str.lower(), sort=False).first())
-        meant = [
-            each for each in cases if case is None or each.lower() == str(case).strip().lower()
-        ]
+        wanted = str(case).strip().lower()
+        meant = [each for each in cases if case is None or each.lower() == wanted]
         if len(meant) != 1:
             cause = f"it holds the cases {checks.some(cases, 12)}"
             raise table.ask(cause, "choose one with {case}=", cases)
@@ -218,8 +217,8 @@ def _by_position(table: Table) -> list[Any]:
         f"it has {len(names)} columns and no headings, and they are not plainly a displacement and "
         "then a shear",
         "number them from 0 with {displacement}= and {shear}=. An OpenSees recorder starts with "
-        "the load factor, so give {reactions}=, the file of the base reactions, or {displacement}=1, "
-        "{shear}=0 and the pattern's whole force as the unit, {force_unit}='250 kN'",
+        "the load factor, so give {reactions}=, the file of the base reactions, or {shear}=0, "
+        "{displacement}=1 and the pattern's whole force as the unit, {force_unit}='250 kN'",
         names,
     )
 
@@ -232,9 +231,7 @@ def _without_blank_end(table: Table, names: list[Any]) -> Table:
     return table.subset(np.logical_or.accumulate(filled[::-1])[::-1])
 
 
-def _recorded_columns(
-    roof: Table, base: Table, displacement: Any, shear: Any
-) -> tuple[Any, list[Any]]:
+def _recorded_columns(roof: Table, base: Table, moved: Any, shear: Any) -> tuple[Any, list[Any]]:
     """With ``-time``, both recorders start with the same column, which is the load factor."""
     if len(roof.frame) != len(base.frame):
         cause = f"it has {len(base.frame)} rows, and {roof.text.name} has {len(roof.frame)}"
@@ -244,10 +241,10 @@ def _recorded_columns(
     timed = min(len(moves), len(forces)) > 1 and np.allclose(factor, base.numbers(forces[0]), 1e-4)
     if timed:
         moves, forces = moves[1:], forces[1:]
-    if displacement is None and len(moves) > 1:
+    if moved is None and len(moves) > 1:
         cause = f"any of the columns {checks.some(moves)} may be the roof's"
         raise roof.ask(cause, "give {displacement}=", moves)
-    moved = moves[0] if displacement is None else roof.named(displacement, "displacement")
+    moved = moves[0] if moved is None else roof.named(moved, "displacement")
     if shear is not None:
         return moved, _columns(base, _SHEAR, shear)
     total = np.sum([base.numbers(name) for name in forces], axis=0)
@@ -276,13 +273,8 @@ def _size(ledger: Ledger, role: Role, name: Any, argument: str, declared: object
     if declared is not None and (si_unit(unit) != si or factor <= 0):
         raise text.ask(f"{declared!r} is not a unit of the {role.argument}", advice)
     stated = ledger.unit(role, name, argument, unit if factor == 1 else f"{factor:f} {unit}")
-    if (
-        said.factor
-        or SCALE_WORD.search(said.name)
-        or said.bracket
-        and not stated
-        or si_unit(stated) != si
-    ):
+    is_scaled = said.factor or SCALE_WORD.search(said.name)
+    if is_scaled or si_unit(stated) != si:
         stated = ""  # What is only half understood is left to the caller.
     if not (stated or unit):
         raise text.ask(f"the column {name!r} has no plain unit that is known here", advice)
@@ -304,11 +296,9 @@ def _question(table: Table, u: Floats, force: Floats, words: list[Any]) -> None:
     jumps = (steps > _JUMP * usual_step) | (np.abs(force) > _JUMP * usual_force)
     if len(u) > 10 and jumps.any():
         row = int(np.argmax(jumps))
-        cause = f"this row jumps to {u[row]:.3g} m and {force[row]:.3g} N, where the steps are "
-        cause += (
-            f"about {usual_step:.3g} m; if the analysis failed here, delete the rows from here on"
-        )
-        table.text.warn("failed-step", cause, table.line(row))
+        cause = f"this row jumps to {u[row]:.3g} m and {force[row]:.3g} N"
+        advice = "if the analysis failed here, delete the rows from here on"
+        table.text.warn("failed-step", cause, table.line(row), advice)
     else:
         name = f"{table.text.name}: the largest displacement"
         checks.question(name, np.abs(u).max(), "m", high=_FARTHEST, others={"mm": 1e-3, "cm": 0.01})

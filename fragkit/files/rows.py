@@ -62,9 +62,8 @@ def _require_narrow(text: Text) -> None:
         # Spaces may only pad the cells, so a run of them counts once.
         marks = re.finditer(r"[;\t|]|, *(?=\S)|(?<=[^\s,;|]) +(?=[^\s,;|])", line)
         if len(line) > MOST_COLUMNS and next(islice(marks, MOST_COLUMNS, None), None):
-            raise text.error(
-                f"a table may have {MOST_COLUMNS:,} columns at most", index, "too-large"
-            )
+            cause = f"a table may have {MOST_COLUMNS:,} columns at most"
+            raise text.error(cause, index, "too-large")
 
 
 def split(text: Text, delimiter: str | None, start: int = 0) -> Iterator[Row]:

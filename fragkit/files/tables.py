@@ -87,10 +87,9 @@ class Table:
         """A column as floats. A cell that matches the pattern `infinite` counts as infinity."""
         column = self.frame[name]
         if not pd.api.types.is_numeric_dtype(column):
-            codes, words = pd.factorize(column, use_na_sentinel=False)
-            read = [
-                np.inf if re.fullmatch(infinite, w.lower()) else number(w) for w in map(str, words)
-            ]
+            codes, cells = pd.factorize(column, use_na_sentinel=False)
+            words = list(map(str, cells))
+            read = [np.inf if re.fullmatch(infinite, w.lower()) else number(w) for w in words]
             if None in read:
                 row = int(np.argmax(codes == read.index(None)))
                 cause = f"{str(column[row])[:40]!r} in the column {name!r} is not a number"
@@ -106,14 +105,11 @@ class Table:
 
     def require(self, holds: Any, name: object, rule: str, advice: str = "") -> None:
         """Refuse the first row in which the column `name` breaks a rule."""
-        if not np.all(holds):
-            cell = self.frame[name][row := int(np.argmin(holds))]
-            cause = (
-                f"the column {name!r} has {'a blank' if pd.isna(cell) else cell}, but must {rule}"
-            )
-            raise (
-                self.ask(cause, advice, row=row) if advice else self.error(cause, row, "bad-value")
-            )
+        if np.all(holds):
+            return
+        cell = self.frame[name][row := int(np.argmin(holds))]
+        cause = f"the column {name!r} has {'a blank' if pd.isna(cell) else cell}, but must {rule}"
+        raise self.ask(cause, advice, row=row) if advice else self.error(cause, row, "bad-value")
 
 
 def parse_table(text: Text, samples: bool = False) -> Table:
@@ -140,9 +136,8 @@ def with_cell_units(table: Table) -> Table:
         if stated not in ("", unit):
             cause = f"the cells of {name!r} are in {unit}; keep one unit"
             raise table.error(cause, cells.index[0], "contradiction")
-        frame[name] = _retyped(
-            column.astype(object).map({c: v for c, (v, _) in parts.items()}), name
-        )
+        bare = {cell: value for cell, (value, _) in parts.items()}
+        frame[name] = _retyped(column.astype(object).map(bare), name)
         frame = frame.rename(columns={name: name if stated else f"{name} ({unit})"})
     return Table(frame, table.document)
 

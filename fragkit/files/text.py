@@ -80,10 +80,8 @@ def decode(name: str, data: bytes) -> Text:
         raise refusal(name, f"a file may hold {MOST_NUMBERS:,} numbers at most", "too-large")
     text = text.rstrip("\x1a\r\n").replace("\ufeff", "").replace("\u2212", "-").replace("\xa0", " ")
     # Western words have an accent here and there. A run of them is some other alphabet.
-    doubtful = encoding is None or (
-        encoding == "cp1252" and bool(re.search(r"[^\0-\x7f]{3}|Ã", text))
-    )
-    return Text(name, _lines(text), doubtful)
+    is_other_alphabet = encoding == "cp1252" and re.search(r"[^\0-\x7f]{3}|Ã", text)
+    return Text(name, _lines(text), doubtful=encoding is None or bool(is_other_alphabet))
 
 
 def _lines(text: str) -> list[str]:

@@ -136,10 +136,12 @@ def _falling(im: Floats, values: Floats) -> tuple[Floats, Floats]:
     im, values = im[order], values[order]
     if (rises := np.diff(values) > 0).any():
         at = int(np.argmax(rises))
+        advice = ". If these are return periods, pass their reciprocals as rates"
         raise InputError(
             f"the hazard rises, from {values[at]:g} at {im[at]:g} to {values[at + 1]:g} at "
-            f"{im[at + 1]:g}, but a higher level cannot be exceeded more often. "
-            "If these are return periods, pass their reciprocals as rates"
+            f"{im[at + 1]:g}, but a higher level cannot be exceeded more often"
+            + (advice if rises.mean() > 0.5 else ""),
+            "hazard-rises",
         )
     return im, values
 

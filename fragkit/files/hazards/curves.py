@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 from fragkit import _checks as checks
 from fragkit._checks import Floats
-from fragkit.files.headings import STATISTIC
+from fragkit.files.headings import STATISTIC, Heading
 from fragkit.files.symbols import engine_unit, may_be
 from fragkit.files.text import Text, to_number
-from fragkit.units import split_name
+from fragkit.units import si_unit, split_name
 
 
 class Stated(NamedTuple):
@@ -21,6 +21,12 @@ class Stated(NamedTuple):
     unit: str = ""
     kind: str = ""
     years: float = 0.0
+
+    @classmethod
+    def by(cls, said: Heading) -> "Stated":
+        """What a heading states. Only a unit that levels of shaking can be in counts."""
+        unit = said.unit if si_unit(said.unit) in ("m/s2", "m/s", "m") else ""
+        return cls(said.measure, unit, said.kind, said.years)
 
     def joined(self, other: "Stated", text: Text) -> "Stated":
         """Both statements as one. A file that contradicts itself is refused."""
@@ -42,7 +48,7 @@ class FileCurve:
 
     `site` is its name in a list of choices, and `keys` every word or number that may pick it.
     `layout` is ``"engine"`` where a missing unit is OpenQuake's, and ``"bare"`` for bare levels as
-    headings, which are usually rates at levels in g. `doubts` are the parts to name if it is chosen.
+    headings, which are usually rates at levels in g. `doubts` are named if it is chosen.
     """
 
     site: str

@@ -95,14 +95,9 @@ def _statements(heading: Any, cells: list[str]) -> dict[str, Stated]:
         elif si_unit(known_unit(cell)) in ("m/s2", "m/s"):
             found[cell] = Stated(unit=known_unit(cell))
         elif (said.measure or said.kind) and not (said.unread or said.factor or said.percent):
-            found[cell] = Stated(said.measure, level_unit(said.unit), said.kind, said.years)
+            found[cell] = Stated.by(said)
         elif key(heading) == "imt" and cell:
             found[cell] = Stated(name=standard_name(cell))
         else:
             return {}
     return found
-
-
-def level_unit(unit: str) -> str:
-    """`unit` if levels of shaking can be in it, and else nothing."""
-    return unit if si_unit(unit) in ("m/s2", "m/s", "m") else ""

@@ -11,15 +11,7 @@ from pandas.api.types import is_numeric_dtype
 
 from fragkit._checks import Floats
 from fragkit.files.hazards.curves import FileCurve, Stated
-from fragkit.files.hazards.labels import (
-    ASIDE,
-    NAME,
-    PERIOD,
-    PLACE,
-    labels_of,
-    level_unit,
-    typed_cells,
-)
+from fragkit.files.hazards.labels import ASIDE, NAME, PERIOD, PLACE, labels_of, typed_cells
 from fragkit.files.headings import STATISTIC, Heading, key, parse_heading
 from fragkit.files.ledger import INTENSITY
 from fragkit.files.tables import Table, parse_table, with_cell_units
@@ -82,9 +74,8 @@ def _holds_rows(table: Table, levels: dict[Any, float], shared: str) -> bool:
     if len(levels) < 2 or (said.percent and not said.kind) or said.kind == "return_period":
         return False
     ends_in_unit = said.unit and re.search(r"  ?[a-z%][\w/^]*$", shared)
-    if (said.measure and not (said.kind or ends_in_unit)) or re.search(
-        r"  ?-?y(ea)?r?s?\b", shared
-    ):
+    of_years = re.search(r"  ?-?y(ea)?r?s?\b", shared)
+    if of_years or (said.measure and not (said.kind or ends_in_unit)):
         return False  # As in PGA-0.1, where the number is a probability, or SA(0.2).
     beside = table.frame.drop(columns=[*levels, *table.matching(f"{NAME}|{ASIDE}")])
     numbers = beside.select_dtypes("number")
@@ -98,7 +89,7 @@ def _holds_rows(table: Table, levels: dict[Any, float], shared: str) -> bool:
     if len(table.frame) > 2 and any(numbers[each].is_unique for each in numbers):
         return False
     labeled = beside.shape[1] > numbers.shape[1] or table.matching(NAME)
-    return bool(said.kind or level_unit(said.unit) or (labeled and not said.unread))
+    return bool(said.kind or Stated.by(said).unit or (labeled and not said.unread))
 
 
 def _row_curves(
@@ -106,9 +97,7 @@ def _row_curves(
 ) -> list[FileCurve]:
     said, first = parse_heading(f"level {shared}"), next(iter(levels))
     doubts = _doubts(table, first, said, said.unread)
-    stated = stated.joined(
-        Stated(said.measure, level_unit(said.unit), said.kind, said.years), table.text
-    )
+    stated = stated.joined(Stated.by(said), table.text)
     side = [heading for heading in table.frame if heading not in levels]
     labels, unused = labels_of(table, side, stated, side)
     im = np.array([*levels.values()])
@@ -155,13 +144,9 @@ def _column_curves(table: Table, stated: Stated) -> list[FileCurve]:
             doubts += _doubts(table, each, said[each], unread or "%" * is_share)
         for label, rows in stacks.items():
             site = ",".join(filter(None, (label.site, *named)))
-            keys, whole = (
-                label.keys + (() if alone else named),
-                label.stated.joined(own, table.text),
-            )
-            found.append(
-                FileCurve(site, keys, whole, partial(read, level, value, rows), "", doubts)
-            )
+            keys = label.keys + (() if alone else named)
+            whole, reader = label.stated.joined(own, table.text), partial(read, level, value, rows)
+            found.append(FileCurve(site, keys, whole, reader, "", doubts))
     return found
 
 
@@ -174,9 +159,8 @@ def _said(table: Table, heading: Any) -> Heading:
 def _is_level(said: Heading) -> bool:
     if said.kind or re.fullmatch(f"{ASIDE}|{PLACE}", said.key):
         return False
-    return bool(
-        said.measure or said.unit not in ("", "%", "yr") or re.fullmatch(INTENSITY.names, said.key)
-    )
+    has_unit = said.unit not in ("", "%", "yr")
+    return bool(said.measure or has_unit or re.fullmatch(INTENSITY.names, said.key))
 
 
 def _repeats(table: Table, heading: Any) -> bool:
@@ -189,19 +173,18 @@ def _levels_and_values(table: Table, said: dict[Any, Heading]) -> tuple[list[Any
         column = table.frame[heading]  # It may be numbers with a slip, which must be refused.
         numeric = is_numeric_dtype(column) or column.astype(str).str.match(r"[-+.]?\d").mean() > 0.5
         headed = said[heading].kind or (_is_level(said[heading]) and said[heading].unit != "s")
-        return table.frame.shape[1] == 2 or bool(
-            numeric and (headed or not _repeats(table, heading))
-        )
+        return bool(numeric and (headed or not _repeats(table, heading)))
 
     aside = table.matching(f"{ASIDE}|{PLACE}")
-    free = [heading for heading in table.frame if heading not in aside and may_be_curve(heading)]
+    free = [heading for heading in table.frame if heading not in aside]
+    free = free if table.frame.shape[1] == 2 else list(filter(may_be_curve, free))
     values = [heading for heading in free if said[heading].kind]
     rest = [heading for heading in free if heading not in values]
     levels = [heading for heading in rest if _is_level(said[heading])]
     if not values and levels == rest and rest and not said[rest[0]].measure:
         levels = rest[:1]  # One column of levels, and one of values for each measure.
     elif not values and levels == rest:  # Brackets alone, as in "TR [anni]", make no level.
-        levels = [each for each in rest if said[each].measure or level_unit(said[each].unit)]
+        levels = [each for each in rest if said[each].measure or Stated.by(said[each]).unit]
     if values and all(re.fullmatch(STATISTIC, str(each), re.IGNORECASE) for each in rest):
         levels = rest
     # With no heading to go by, the levels come first, unless that would be a choice among several.
@@ -251,9 +234,8 @@ def _of_levels(said: Heading) -> Stated:
     """The measure keeps the heading's own name, as in ``Sa(T1)``, unless it gives a period."""
     unit = "" if said.unit == "%" else said.unit
     keeps_name = unit or said.measure == split_name(said.name.partition("(")[0])[0]
-    return Stated(
-        said.name if keeps_name and not split_name(said.measure)[1] else said.measure, unit
-    )
+    is_own = keeps_name and not split_name(said.measure)[1]
+    return Stated(said.name if is_own else said.measure, unit)
 
 
 def _of_values(said: Heading) -> Stated:

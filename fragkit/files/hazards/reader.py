@@ -132,14 +132,9 @@ def _kind_and_span(
     """What the values are, and the years that they refer to if they are probabilities."""
     text, stated = ledger.text, curve.stated
     spans = {e: e.value for e in ledger.labeled(SPAN) if e.stated and e.unit in ("", "yr")}
-    mentioned = {
-        e: e.value
-        for e in ledger.labeled("")
-        if e.unit == "yr" and e.value == (stated.years or years)
-    }
-    noted = ledger.settle(
-        "years", {} if stated.years else spans, spans | mentioned, stated.years or years
-    )
+    known = stated.years or years
+    mentioned = {e: known for e in ledger.entries if e.unit == "yr" and e.value == known}
+    noted = ledger.settle("years", {} if stated.years else spans, spans | mentioned, known)
     span = stated.years or noted or 0
     if stated.kind in ("rate", "return_period") or (span == 1 and kind == "rate"):
         span = 0
@@ -157,9 +152,7 @@ def _kind_and_span(
     if kind != "probability" and years:
         raise text.contradiction(f"a {kind} refers to no span of time", "years")
     if kind != "probability" and spanned:
-        text.warn(
-            "disagreement", f"it speaks of {span:g} years, but the values are taken as {kind}s"
-        )
+        text.warn("disagreement", f"it speaks of {span:g} years, but is taken to hold {kind}s")
     return kind, span or years or 0
 
 
@@ -192,9 +185,7 @@ def _name_and_unit(
             f"converted; if they are in {declared}, add a line '# units: {declared}'",
         )
         return name, "g"
-    cause = (
-        f"the levels are taken in {declared}, as declared, but in this layout they are usually in g"
-    )
+    cause = f"the levels are taken in {declared}, as declared, but this layout is usually in g"
     text.warn("guessed", cause, advice="if these are, pass {measure}= in g, and convert with .to()")
     return name, declared
 
@@ -225,9 +216,7 @@ def _from_values(
     falling = np.minimum.accumulate(values[order])
     rises = levels[order][values[order] > falling]
     if 0 < len(rises) < len(levels) / 4 and np.all(values[order] <= _SMALL_RISE * falling):
-        cause = (
-            f"the hazard rises a little at the level {checks.some(f'{each:g}' for each in rises)}"
-        )
+        cause = f"the hazard rises a little at the level {checks.some(rises)}"
         text.warn("hazard-rises", f"{cause}; there it is held at the value before")
         levels, values = levels[order], falling
     if kind == "probability":

@@ -8,7 +8,6 @@ import numpy as np
 from fragkit import _checks as checks
 from fragkit.errors import InputError
 from fragkit.files.hazards.curves import FileCurve, Stated
-from fragkit.files.hazards.labels import level_unit
 from fragkit.files.headings import parse_heading
 from fragkit.files.markup import parse_json, parse_xml, tag_of
 from fragkit.files.symbols import engine_measure
@@ -31,14 +30,13 @@ def usgs_curves(text: Text) -> list[FileCurve]:
 def _totals(response: Any) -> Iterator[FileCurve]:
     for entry in response["hazardCurves"] if isinstance(response, dict) else response:
         about = entry.get("metadata", entry)
-        name, unit = engine_measure(
-            about["imt"]["value"] if isinstance(about["imt"], dict) else about["imt"]
-        )
+        imt = about["imt"]["value"] if isinstance(about["imt"], dict) else about["imt"]
+        name, unit = engine_measure(imt)
         axes = {axis: parse_heading(str(about.get(axis, ""))) for axis in ("xlabel", "ylabel")}
         doubts = [
             f"the {axis} {about[axis]!r:.80}, since it is taken as annual rates, in {unit}"
             for axis, said in axes.items()
-            if level_unit(said.unit) not in ("", unit) or said.kind not in ("", "rate")
+            if Stated.by(said).unit not in ("", unit) or said.kind not in ("", "rate")
         ]
         for part in entry["data"]:
             if str(part.get("component", "total")).lower() != "total":
@@ -49,9 +47,7 @@ def _totals(response: Any) -> Iterator[FileCurve]:
                 x, y = about.get("xvals") or about["xvalues"], part.get("yvals") or part["yvalues"]
             place = [part.get(axis, about.get(axis)) for axis in ("longitude", "latitude")]
             rates = [rate or 0 for rate in y]  # A curve ends in nulls where its rate is too small.
-            yield _curve(
-                [] if None in place else place, Stated(name, kind="rate"), x, rates, doubts
-            )
+            yield _curve(place, Stated(name, kind="rate"), x, rates, doubts)
 
 
 def nrml_curves(text: Text) -> list[FileCurve]:
@@ -60,9 +56,8 @@ def nrml_curves(text: Text) -> list[FileCurve]:
         for group in root.iterfind(".//{*}hazardCurves"):
             imt, period = group.get("IMT", ""), group.get("saPeriod")
             name = engine_measure(f"SA({period})" if imt == "SA" and period else imt).name
-            stated = Stated(
-                name, "", "probability", to_number(group.get("investigationTime", "")) or 0
-            )
+            years = to_number(group.get("investigationTime", "")) or 0
+            stated = Stated(name, "", "probability", years)
             levels, damping = group.findtext("{*}IMLs", "").split(), group.get("saDamping", "5")
             other_damping = imt == "SA" and to_number(damping) not in (5, 0.05)
             doubts = [f"that its saDamping is {damping:.20}, not 5%"] * other_damping
@@ -80,6 +75,6 @@ def nrml_curves(text: Text) -> list[FileCurve]:
 
 
 def _curve(place: list[Any], stated: Stated, x: Any, y: Any, doubts: list[str]) -> FileCurve:
-    keys = tuple(map(str, place))
+    keys = () if None in place else tuple(map(str, place))
     levels, values = np.ravel(checks.floats("levels", x)), np.ravel(checks.floats("values", y))
     return FileCurve(",".join(keys), keys, stated, lambda: (levels, values), "engine", doubts)

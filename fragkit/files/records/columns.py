@@ -42,10 +42,10 @@ def are_directions(headings: list[Any]) -> bool:
     """Whether these are several components. ``x, v`` and ``u, v`` are a response instead."""
     names = {re.sub(_BRACKETS, "", str(heading)).strip() for heading in headings}
     several = len(set(headings)) == len(headings) > 1
-    return several and names not in ({"x", "v"}, {"u", "v"}) and all(map(_is_direction, headings))
+    return several and names not in ({"x", "v"}, {"u", "v"}) and all(map(is_direction, headings))
 
 
-def _is_direction(heading: object) -> bool:
+def is_direction(heading: object) -> bool:
     """``N-S``, ``U(+)``, ``acc_x (g)``, ``Acc (EW)``, ``HNE``, ``CI.PAS..HNZ`` or ``N90E``."""
     if not isinstance(heading, str) or to_number(heading) is not None:
         return bool(re.fullmatch(r"[0-3]\d\d", str(heading)))  # An azimuth.
@@ -74,17 +74,12 @@ def channel_columns(table: Table, columns: dict[Any, Floats]) -> dict[Any, Any]:
         names.pop(0)
     # Among directions, a T that does not rise is the transverse one.
     untimed = [name for name in names if not is_time(name)]
-    times = [
-        name
-        for name in filter(is_time, names)
-        if rises(columns[name]) or not are_directions([name, *untimed])
-    ]
+    transverse = [name for name in names if is_time(name) and are_directions([name, *untimed])]
+    times = [n for n in filter(is_time, names) if rises(columns[n]) or n not in transverse]
     if not times and len(names) > 1 and rises(columns[names[0]]) and not are_directions(names):
         times = names[:1]
     if times and re.search(OTHER_QUANTITY, parse_heading(times[0]).key):
-        raise table.error(
-            f"the column {times[0]!r} is not the time of a record", code="wrong-quantity"
-        )
+        raise table.error(f"{times[0]!r} is not the time of a record", code="wrong-quantity")
     channels, time = {}, next(iter(times), None)
     for name in names:
         said = parse_heading(name)
@@ -129,6 +124,4 @@ def _require_even(table: Table, times: Floats, step: float) -> None:
     if not step > 0 or drift > 0.25 * step or (errors[at] > 0.22 * step and not frequent):
         raise table.error(cause, at + 1, "uneven-times")
     if errors[at] > 0.02 * step and not rounded:
-        table.text.warn(
-            "uneven-times", f"{cause}, so each was taken as {step:g}", table.line(at + 1)
-        )
+        table.text.warn("uneven-times", f"{cause}, so each is {step:g}", table.line(at + 1))

@@ -49,42 +49,40 @@ def _steps(ledger: Ledger, known: float | None) -> tuple[dict[Entry, float], dic
         step = known if known and math.isclose(step, known, rel_tol=1e-3) else step
         words = f"{entry.label} {entry.after}" if entry.unit else entry.label
         sampled = (is_rate or entry.unit == "sps" or re.search(_SAMPLING, words)) and 0 < step < 1
+        may_be_step = not entry.harmless or entry.label == "period"
         if re.search(_STEP, entry.label) or (sampled and not entry.harmless):
             stated[entry] = step
-        elif entry.unit and 0 < step <= _LONGEST_LIKELY_STEP:
-            if not entry.harmless or entry.label == "period":
-                likely[entry] = step
+        elif entry.unit and 0 < step <= _LONGEST_LIKELY_STEP and may_be_step:
+            likely[entry] = step
     return stated, likely
 
 
 def _seconds(entry: Entry, is_rate: bool = False) -> float:
     """The step that an entry would be, as a time or as a rate."""
-    value = (entry.value or 0.0) * conversion(entry.unit, entry.dimension)
+    value = _in_si(entry)
     return 1 / value if (is_rate or entry.dimension == "Hz") and value else value
+
+
+def _in_si(entry: Entry) -> float:
+    return (entry.value or 0.0) * conversion(entry.unit, entry.dimension)
 
 
 def unit_of_peaks(ledger: Ledger, channels: list[Channel]) -> str:
     """The unit of the stated peaks, if they are the very numbers in the data."""
-    units = {
-        entry.unit
-        for entry in ledger.labeled(_PEAK)
-        for channel in channels
-        if entry.dimension == "m/s2"
-        and math.isclose(abs(entry.value or 0), np.abs(channel.values).max(), rel_tol=0.01)
-    }
+    found = [np.abs(channel.values).max() for channel in channels]
+    stated = [each for each in ledger.labeled(_PEAK) if each.dimension == "m/s2"]
+    units = {e.unit for e in stated if np.isclose(found, abs(e.value or 0), 0.01, 0).any()}
     return units.pop() if len(units) == 1 else ""
 
 
 def account_for_record(ledger: Ledger, count: int, dt: float, peaks: list[float]) -> None:
     """Close the entries that are the record's own count, duration or peak, in m/s²."""
     stated_peaks = [e for e in ledger.labeled(_PEAK) if e.dimension in ("", "s", "m/s", "m/s2")]
-    sizes = [
-        abs(e.value or 0) * conversion(e.unit, "m/s2")
-        for e in stated_peaks
-        if e.dimension == "m/s2"
-    ]
+    sizes = [_in_si(each) for each in stated_peaks if each.dimension == "m/s2"]
     # A stated peak may be rounded, or from before filtering. A wrong unit is further off.
-    if not sizes or any(size / 2 < peak < 2 * size for size in sizes for peak in peaks):
+    if not sizes or any(
+        0.5 < peak / abs(size) < 2 for size in filter(None, sizes) for peak in peaks
+    ):
         ledger.account_for(stated_peaks)
     for entry in ledger.labeled(""):
         is_count = not entry.unit and entry.value in (count, count * len(peaks))

@@ -13,7 +13,7 @@ from fragkit.files.records import columns, notes
 from fragkit.files.records.channels import MOST_SAMPLES, Channel, require_few
 from fragkit.files.rows import is_numbers
 from fragkit.files.tables import Table, parse_table, with_cell_units
-from fragkit.files.text import Text, count_numbers, spaced, to_number
+from fragkit.files.text import NUMBER, Text, count_numbers, spaced, to_number
 from fragkit.units import conversion, si_unit
 
 _LIKE_A_UNIT = r"(?i)\b[mμu]?g\b|gal|/s|s\^?-[12]|counts?\b|volts?\b|^[mμu]v$"
@@ -82,10 +82,8 @@ def _parted(text: Text) -> Text:
     if any(is_numbers(line) and spaced(line) != line for line in sample):
         lines = [spaced(line) if is_numbers(line) else line for line in lines]
     if len(lines[-1]) > 2000 and is_numbers(lines[-1]) and all(len(n) < 200 for n in lines[-2:-1]):
-        marks = (
-            r"[\s;|,]+" if "." in lines[-1] or not re.search(r"\d[\s;]", lines[-1]) else r"[\s;|]+"
-        )
-        lines = lines[:-1] + re.split(marks, lines[-1])
+        has_decimal_commas = "." not in lines[-1] and re.search(r"\d[\s;]", lines[-1])
+        lines = lines[:-1] + re.split(r"[\s;|]+" if has_decimal_commas else r"[\s;|,]+", lines[-1])
     return replace(text, lines=lines)
 
 
@@ -132,12 +130,10 @@ def _without_numeric_header(
     """The count and perhaps the step in first lines such as ``4684 0.0100``, and what is left."""
     bare = [index for index in lines if is_numbers(table.text.lines[index])]
     if bare:  # Narrower than the rows, so they have become notes.
-        words = " ".join(table.text.lines[index] for index in bare)
-        numbers = [
-            to_number(word) or 0.0
-            for word in re.split(r"[\s;]+|,(?=\s|\d*\.)|(?<=\.\d),", words)
-            if word
-        ]
+        words = re.findall(
+            rf"\b0,\d+|{NUMBER}", " ".join(table.text.lines[index] for index in bare)
+        )
+        numbers = [to_number(word) or 0.0 for word in words]
         count, step = max(numbers), min(numbers)
         if len(numbers) > 2 or count < 2 or count % 1 or not (len(numbers) == 1 or 0 < step <= 1):
             raise table.text.error("this line has fewer values than the rows under it", bare[0])
@@ -149,12 +145,8 @@ def _without_numeric_header(
         count, left = max(numbers), np.concatenate(list(rest.values()))
         # A count that is wrong must still be seen as one, or it would become the record's peak.
         is_count = count in (len(left), rows - taken) or count > 20 * np.abs(left).max()
-        if (
-            is_count
-            and count >= 2
-            and count % 1 == 0
-            and (len(numbers) == 1 or 0 < min(numbers) < 1)
-        ):
+        has_step = len(numbers) == 1 or 0 < min(numbers) < 1
+        if is_count and has_step and count >= 2 and count.is_integer():
             return numbers, lines, rest
     return [], lines, series
 
@@ -227,9 +219,7 @@ def _with_units(ledger: Ledger, channels: list[Channel], declared: str | None) -
             cause = f"the unit in {channel.name!r} is not known; give the values in g, gal or m/s2"
             raise text.error(cause, code="scaled" if said.factor else "unknown-unit")
         unit = ledger.unit(notes.ACCELERATION, channel.name * is_known, "unit", declared or "")
-        has_bracket = (said.unit or said.bracket) and not columns.are_directions(
-            [channel.name, "z"]
-        )
+        has_bracket = (said.unit or said.bracket) and not columns.is_direction(channel.name)
         if not is_known and (has_bracket or re.search(_NOT_THE_GROUND, said.key)):
             text.warn("wrong-quantity", f"took {channel.name[:60]!r} for ground acceleration")
         united.append(replace(channel, unit=unit or notes.unit_of_peaks(ledger, channels) or None))

@@ -78,7 +78,7 @@ class Columns:
         return found
 
     def one(self, role: str, needed: bool = True) -> Any:
-        """The one column of a role, which is then used; None if there is none and none is needed."""
+        """The one column of a role, which is then used, or None if it is missing and not needed."""
         found = self.all(role)
         if role == "im" and len(found) > 1 and self.measure:
             wanted = name_and_unit(self.measure)[0]
@@ -124,9 +124,8 @@ class Columns:
         words = [words_of(str(cell)) if cell != -1 else "" for cell in cells]
         fell = _matches(f"{lost}|{_LOST}|{_FAILED}", words)
         known = fell | _matches(f"{stood}|{_STOOD}|{_PASSED}", words)
-        if _matches(
-            _LOST, words
-        ).any():  # Where a word marks the lost runs, a blank marks the rest.
+        # Where a word marks the lost runs, a blank marks the rest.
+        if _matches(_LOST, words).any():
             known |= pd.isna(cells)
         self.table.require(known[codes], name, "be yes or no")
         return fell[codes]

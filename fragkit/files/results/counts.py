@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -62,9 +63,7 @@ def read_survey(columns: Columns, states: Sequence[str] | None) -> tuple[pd.Data
         counts = np.column_stack([columns.counts(name) for name in wide])
         if not states:
             _require_all_states(columns, wide, counts.sum(axis=1))
-        frame = pd.DataFrame(
-            {"im": np.repeat(im, len(wide)), "state": [*range(len(wide))] * len(im)}
-        )
+        frame = pd.DataFrame(product(im, range(len(wide))), columns=["im", "state"])
         names, columns.used["count"] = list(map(str, wide)), ", ".join(map(str, wide))
     else:
         role = "collapsed" if columns.all("collapsed") and not columns.all("state") else "state"
@@ -103,7 +102,8 @@ def _states(
     """Each row's state as a number, and the states' names."""
     table, cells = columns.table, columns.table.frame[column]
     table.require(cells.notna(), column, "give a state")
-    if column == columns.used.get("collapsed") and not states and _is_flag(cells):
+    is_flag = not pd.api.types.is_numeric_dtype(cells) and None in map(_rank, cells.unique())
+    if column == columns.used.get("collapsed") and not states and is_flag:
         return columns.flags(column).astype(float), ["DS0", "DS1"]
     if pd.api.types.is_numeric_dtype(cells) and not states:
         numbers = columns.counts(column)
@@ -122,16 +122,8 @@ def _states(
     return places.to_numpy(dtype=float), list(states)
 
 
-def _is_flag(cells: pd.Series) -> bool:
-    return not pd.api.types.is_numeric_dtype(cells) and any(
-        _rank(cell) is None for cell in cells.unique()
-    )
-
-
 def _rank(state: object) -> int | None:
     if numbered := re.fullmatch(r"(?:ds|d|dg|grade) ?(\d)", key(state)):
         return int(numbered[1])
-    grades = (
-        n for n, words in enumerate(_GRADES) if re.fullmatch(f"({words})( damage)?", key(state))
-    )
-    return next(grades, None)
+    words = re.sub("(?<!^no) damage$", "", key(state))
+    return next((n for n, grade in enumerate(_GRADES) if re.fullmatch(grade, words)), None)

@@ -74,26 +74,22 @@ def adds_nothing(columns: Columns, name: Any) -> bool:
     column, chosen = frame[name], {*columns.given, *["im"] * bool(columns.measure)}
     if any(re.fullmatch(USUAL[role], key(name)) for role in chosen & {"im", "demand", "failures"}):
         return True
-    for role in (
-        role for role in ("record", "state", "im", "collapsed") if used.get(role) in frame
-    ):
+    for role in ("record", "state", "im", "collapsed"):
+        if used.get(role) not in frame:
+            continue
         other, distinct = frame[used[role]], column.nunique(dropna=False)
         if 2 * other.nunique() <= len(other) and (column.groupby(other).nunique(False) == 1).all():
             # A fact about each record matters if it sorts them into a few groups, or weighs them.
             is_fact = role == "record" and distinct > max(2, other.nunique() / 4)
-            if (is_fact or distinct == other.nunique()) and not _weighs(
-                column.groupby(other).first()
-            ):
+            weighs = _weighs(column.groupby(other).first())
+            if (is_fact or distinct == other.nunique()) and not weighs:
                 return True
     if column.dtype.kind not in "iuf":
         return False
     numbers = frame[[each for each in frame if each in columns.taken]].select_dtypes("number")
-    if (
-        used["im"] in numbers
-        and used.get("record") in frame
-        and frame[used["record"]].duplicated().any()
-    ):
-        ratios = (column / numbers[used["im"]].replace(0, np.nan)).groupby(frame[used["record"]])
+    record = frame.get(used.get("record"))
+    if used["im"] in numbers and record is not None and record.duplicated().any():
+        ratios = (column / numbers[used["im"]].replace(0, np.nan)).groupby(record)
         if ((ratios.max() - ratios.min()).fillna(0) <= 0.1 * ratios.max().fillna(0)).all():
             return True  # It is each run's scale factor.
     known = [numbers[each] for each in numbers if each in (used["im"], used.get("demand"))]

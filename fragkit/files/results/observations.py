@@ -16,6 +16,7 @@ from fragkit.files.results.doubts import doubt_about_limits
 from fragkit.fitting.cloud import fit_cloud
 from fragkit.fitting.ida import fit_ida
 from fragkit.fitting.outcomes import fit_damage_states, fit_stripes
+from fragkit.fragility.curves import Curve
 from fragkit.fragility.model import FragilityModel
 from fragkit.units import find_measure
 
@@ -59,38 +60,57 @@ class Observations(Summarized):
         if "demand" not in self.table:
             raise InputError(f"this table is of the kind {self.kind!r}, and has no demands")
         measure, runs = self.measure or "intensity [no unit given]", self.table
-        runs = runs.assign(
-            record=runs.get("record", runs.index), converged=np.isfinite(runs["demand"])
-        )
+        records, converged = runs.get("record", runs.index), np.isfinite(runs["demand"])
+        runs = runs.assign(record=records, converged=converged)
         return Demands(runs.rename(columns={"im": measure}), measure)
 
     def fit(self, limits: ArrayLike = ()) -> FragilityModel:
-        """A curve for each limit of a cloud or an IDA, or for each state of stripes or a survey.
+        """Fit the curves, by the method that suits the table's kind.
 
         `limits` are in the unit of the table's demand. An IDA also takes infinity, for collapse.
+        Counts of failures and surveys take none.
+
+        Returns
+        -------
+        FragilityModel
+            A curve for each limit, or for each state that the table counts, in `measure`.
         """
         rows, measure = self.table, self.measure
         if bool(np.size(limits)) != ("demand" in rows):
             advice = "needs limits on its demand" if "demand" in rows else "takes no limits"
             raise InputError(f"a table of the kind {self.kind!r} {advice}")
+        if "demand" in rows:
+            return self._fit_limits(checks.vector("limits", limits, finite=self.kind == "cloud"))
         im, records = rows["im"], rows.get("record")
         if self.kind == "survey":
             names = self.states[: int(rows["state"].max())]
             return fit_damage_states(im, rows["state"], records, states=names, measure=measure)
-        if self.kind == "stripes" and "demand" not in rows:
-            counts = [rows[f"failures: {state}"] for state in self.states]
-            return FragilityModel(
-                [fit_stripes(im, k, rows["trials"], measure=measure) for k in counts], self.states
-            )
-        ends = checks.vector("limits", limits, finite=self.kind == "cloud")
-        checks.require(
-            ends > np.append(0, ends[:-1]), "limits", ends, "be above 0 and the one before"
-        )
-        doubt = doubt_about_limits(
-            ends, rows["demand"], self.columns.get("demand"), self.demand_unit
-        )
+        counts = (rows[f"failures: {state}"] for state in self.states)
+        curves = [fit_stripes(im, k, rows["trials"], measure=measure) for k in counts]
+        return FragilityModel(curves, self.states)
+
+    def _curve(self, limit: float) -> Curve:
+        """The curve of reaching one limit, from runs."""
+        rows, measure = self.table, self.measure
+        if self.kind == "cloud":
+            records = rows.get("record")
+            return fit_cloud(rows["im"], rows["demand"], limit, None, records, measure=measure)
+        limit = min(limit, 1e300)  # Only a collapse, whose demand is infinite, reaches this.
+        if self.kind == "stripes":
+            levels, failures, trials = self.demands.stripes("demand", limit)
+            return fit_stripes(levels.to_numpy(), failures, trials, measure=measure)
+        capacities, censored = self.demands.capacities("demand", limit)
+        return fit_ida(capacities.to_numpy(), censored, measure=measure)
+
+    def _fit_limits(self, limits: Floats) -> FragilityModel:
+        rising = limits > np.append(0, limits[:-1])
+        checks.require(rising, "limits", limits, "be above 0 and the one before")
+        heading = self.columns.get("demand")
+        doubt = doubt_about_limits(limits, self.table["demand"], heading, self.demand_unit)
+        unit = found.unit.strip("-") if (found := find_measure(heading)) else ""
+        names = [f"{limit:g}{unit}" if limit < np.inf else "collapse" for limit in limits]
         try:
-            model = self._fit_limits(ends)
+            model = FragilityModel(map(self._curve, limits), names)
         except InputError as error:
             if doubt:
                 raise InputError(f"{doubt} As they stand, {error}", "unlikely-limit") from None
@@ -99,33 +119,9 @@ class Observations(Summarized):
             warn("unlikely-limit", doubt)
         return model
 
-    def _fit_limits(self, ends: Floats) -> FragilityModel:
-        rows, measure = self.table, self.measure
-        im, records = rows["im"], rows.get("record")
-        heading = find_measure(self.columns.get("demand"))
-        unit = heading.unit.strip("-") if heading else ""
-        names = [f"{limit:g}{unit}" if limit < np.inf else "collapse" for limit in ends]
-        if self.kind == "cloud":
-            return FragilityModel(
-                [fit_cloud(im, rows["demand"], d, None, records, measure=measure) for d in ends],
-                names,
-            )
-        if self.kind == "stripes":
-            counted = (self.demands.stripes("demand", min(limit, 1e300)) for limit in ends)
-            return FragilityModel(
-                [fit_stripes(x.to_numpy(), k, n, measure=measure) for x, k, n in counted], names
-            )
-        ladders = (self.demands.capacities("demand", min(limit, 1e300)) for limit in ends)
-        return FragilityModel(
-            [fit_ida(c.to_numpy(), cut, measure=measure) for c, cut in ladders], names
-        )
-
     def _summary(self) -> dict[str, object]:
-        facts: dict[str, object] = {
-            "kind": self.kind,
-            "rows": len(self.table),
-            "measure": self.measure,
-        }
+        facts: dict[str, object] = {"kind": self.kind, "rows": len(self.table)}
+        facts["measure"] = self.measure
         facts["intensity"] = f"{self.table['im'].min():.3g} to {self.table['im'].max():.3g}"
         if "record" in self.table:
             facts["records"] = self.table["record"].nunique()

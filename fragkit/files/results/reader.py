@@ -152,10 +152,8 @@ def _observations(
         raise table.text.contradiction("a survey is no matrix of demands", "levels")
     if kind is None:
         kind = "ida" if levels is not None else _kind(columns, runs_per_level is not None)
-    has_runs = levels is not None or (
-        columns.all("demand") and runs_per_level is None and not columns.all("trials")
-    )
-    if kind == "stripes" and not has_runs:
+    is_counted = runs_per_level is not None or columns.all("trials") or not columns.all("demand")
+    if kind == "stripes" and levels is None and is_counted:
         frame, names = read_stripes(columns, runs_per_level)
     elif kind == "survey":
         frame, names = read_survey(columns, states)
@@ -198,11 +196,7 @@ def _measure(columns: Columns, ledger: Ledger) -> tuple[str | None, float]:
         raise text.contradiction(f"the file is in {said.name}, not {name}", "measure")
     unit = ledger.unit(INTENSITY, heading, "measure", declared)
     if name and not unit and re.fullmatch(r"(?i)(?!(t\w?|avg|-|geo ?mean)$)\D+", said.bracket):
-        text.warn(
-            "unknown-unit",
-            f"{heading!r} may give a unit that is not known",
-            advice="{measure}= is used",
-        )
+        text.warn("unknown-unit", f"{heading!r} may give a unit that is not known, and is not used")
     ledger.account_for_measure(name or said.name)
     label, wanted = labeled_measure(text, name or said.name, unit or declared, columns.measure)
     return (f"{name} [{wanted}]", conversion(unit or wanted, wanted)) if wanted else (label, 1.0)

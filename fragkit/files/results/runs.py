@@ -141,9 +141,7 @@ def _matrix(columns: Columns, levels: Floats) -> pd.DataFrame:
         raise table.text.contradiction("the table gives other levels", "levels")
     usual = pd.DataFrame(demands).median().to_numpy()[np.argsort(levels)]
     if usual[-1] < usual[0]:
-        columns.warn(
-            "disagreement", "the demands fall as the levels rise", "check the order of {levels}="
-        )
+        columns.warn("disagreement", "the demands fall as the levels rise", "check {levels}=")
     columns.used["im"] = heading
     columns.taken.update(table.frame)
     im, records = np.tile(levels, len(records)), np.repeat(records, len(levels))
@@ -170,9 +168,7 @@ def _levels_run_down(columns: Columns, label: object, names: list[object], level
     down, across = len(table.frame) == count, len(names) == count
     if not down and not across:
         shape = f"{len(table.frame)} rows and {len(names)} columns of demands"
-        raise table.text.contradiction(
-            f"the levels have {count} entries, but it has {shape}", "levels"
-        )
+        raise table.text.contradiction(f"{count} entries do not fit its {shape}", "levels")
     if down != across:
         return down
     if label in columns.all("record"):

@@ -50,11 +50,7 @@ def without_totals(columns: Columns) -> Table:
 def without_summary_curves(columns: Columns, runs: pd.DataFrame) -> pd.DataFrame:
     """An IDA's runs, without any curve that is the mean, or the like, of the records' curves."""
     names = list(runs["record"].unique())
-    out = [
-        n
-        for n in names
-        if isinstance(n, str) and re.fullmatch(f"{_SUMMARY}|{_BESIDE_CURVES}", key(n))
-    ]
+    out = [name for name in names if re.fullmatch(f"{_SUMMARY}|{_BESIDE_CURVES}", key(name))]
     names = [name for name in names if name not in out]
     if len(names) > 3 and len(names) * runs["im"].nunique() <= 2 * len(runs):
         curves = runs.groupby(["record", "im"])["demand"].max().unstack().loc[names].to_numpy()
