@@ -196,6 +196,8 @@ class _Layout:
     def _is_data(self, cells: list[str]) -> bool:
         if len(cells) < self.width or any(cells[self.width :]):
             return False
+        if self.samples and cells[0].endswith("%"):  # A record has no percentages.
+            return False
         given = [cells[n] for n in self.numeric if not MISSING.fullmatch(cells[n])]
         return bool(given) and all(map(_is_value, given))
 
@@ -255,10 +257,10 @@ def _is_units(cells: list[str]) -> bool:
 def _is_prose(cells: list[str]) -> bool:
     """Whether a row is a sentence or a setting, such as ``Unit: gal``, that only fits by chance."""
     words = re.sub(r"[(\[].*?[)\]]", "", " ".join(cells))
-    has_sign = re.search(r"=|:(\s|$)", words) or "in" in cells[1:-1]
+    has_sign = re.search(r"=|:(\s|\d|$)", words) or "in" in cells[1:-1]
     one_number = sum(map(_is_value, cells)) == 1 and len(cells) < 8 and cells[0][:1].isalpha()
     says_scaled = any(SCALE_WORD.fullmatch(cell) and cell.endswith(("ed", "ds")) for cell in cells)
-    return bool(has_sign or one_number or says_scaled) and not _is_units(cells)
+    return bool(has_sign or one_number or says_scaled) and not all(map(known_unit, cells))
 
 
 def _is_value(cell: str) -> bool:

@@ -16,7 +16,8 @@ STATISTIC = (
 
 _BRACKET = re.compile(r"[(\[]\s*([^()\[\]]*?)\s*[)\]]")
 _BARE_UNIT = re.compile(rf"(?: in|[_ ,/-])[_ ,/-]*({UNIT})", re.IGNORECASE)
-_SCALED_UNIT = rf"[(\[] ?(?:{NUMBER}|1/10+) ?({UNIT})[)\]]"
+_FACTOR = rf"{FACTOR}|\b1(?:\.0*)?e[-+]?\d|\b(?:log|ln|log10|per mille)\b"
+_SCALED_UNIT = rf"(?:[(\[] ?|\bin )(?:{NUMBER}|1/10+) ?({UNIT})(?:[)\]]|$)"
 _KINDS = {
     "return_period": r"(?:return|recurrence)(?: periods?| intervals?| time)?|rp|mrp|mri"
     r"|^tr(?=$| ?[(\[])",
@@ -27,16 +28,24 @@ _ANNUAL = (
     r"\b(?:annual\w*|yearly|per annum|aep|ape|apoe)\b|(?:\bper |\b1?/ ?)y(?:ea)?r?\b"
     r"|\by(?:ea)?r\^?-1|1/a\b"
 )
-_UNITS = "one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen"
+_UNITS = "one two three four five six seven eight nine ten eleven twelve"
 _TENS = "twenty thirty forty fifty sixty seventy eighty ninety"
 _NUMBER_WORDS = {word: n for n, word in enumerate(_UNITS.split(), 1)}
 _NUMBER_WORDS |= {word: 10 * n for n, word in enumerate(_TENS.split(), 2)}
-_NUMBER_WORDS |= {"a": 1, "hundred": 100, "thousand": 1000, "million": 10**6}
+_NUMBER_WORDS |= {
+    "a": 1,
+    "and": 0,
+    "fifteen": 15,
+    "hundred": 100,
+    "thousand": 1000,
+    "million": 10**6,
+}
 # In words, a span counts only if every word between "in" and "years" is a number.
 _SPAN = (
-    r"(?<![\d,])(?P<figures>\d+(?:\.\d+)?)[\s-]*y(?:ears?|rs?)?(?![a-z])"
-    rf"|(?:^|\b(?:in|per) )(?P<words>(?:(?:{'|'.join(_NUMBER_WORDS)})[ -])*)"
-    r"(?P<unit>(?<=[ -])(?<!in )(?<!per )y(?:ea)?rs?|decade|century|millennium)\b"
+    r"(?<![\d,.])(?P<figures>\d+(?:\.\d+)?)[\s-]*y(?:ears?|rs?)?(?![a-z])"
+    rf"|(?:^|\b(?:in|per|for|over) |(?<=[(\[]))(?P<words>(?:(?:{'|'.join(_NUMBER_WORDS)})[ -])*)"
+    r"(?P<unit>(?<=[ -])(?<!in )(?<!per )(?<!for )(?<!over )y(?:ea)?rs?"
+    r"|decade|century|millennium)\b"
 )
 _DAMPING = r"(\d+(?:\.\d+)?)\s*%[\s-]*damp\w*|damp\w*(?: ratio)?[\s=:]*(\d+(?:\.\d+)?)\s*%"
 _GROUND = r"\bvs,? ?30\b[\s=:]*(?:\d+(?:\.\d+)?)?\s*\(?(?:m/s(?:ec)?)?|\b(?:site )?class [a-f]+\b"
@@ -83,7 +92,7 @@ def parse_heading(heading: object) -> Heading:
     kinds = [kind for kind, words in _KINDS.items() if re.search(rf"\b(?:{words})(?![a-z])", rest)]
     years = _years(span) if span else float(bool(re.search(_ANNUAL, rest)))
     take(_ANNUAL)
-    factor = take(rf"{FACTOR}|\b(?:log|ln|log10|per mille)\b") or _scaled_unit(whole)
+    factor = take(_FACTOR) or _scaled_unit(whole)
     measures, rest = take_measures(rest)
     take(rf"\b{STATISTIC}(?![a-z])")
     percent = bool(take(r"%(?! ?g\b)|\bper ?cent(?:ages?)?\b|\bpct\b")) or unit == "%"
@@ -111,6 +120,11 @@ def key(heading: object) -> str:
 
 def _without_unit(heading: str) -> tuple[str, str, str]:
     """The name, the unit and any other closing bracket, as of ``PGA (g)`` or ``PGA in g``."""
+    stem, _, last = heading.partition("/")  # As in d/mm, but not kN/m or 1/s.
+    if si_unit(known_unit(last)) not in (None, "yr") and not re.search(rf"(?i)({UNIT}|\d)$", stem):
+        return stem.strip(), known_unit(last), ""
+    if si_unit(known_unit(heading)) == "m/s2":
+        return heading, known_unit(heading), ""
     brackets = list(_BRACKET.finditer(heading))
     bare = [match for match in _BARE_UNIT.finditer(heading) if _is_unit_of_column(match)]
     for match in [*reversed(brackets), *bare]:
@@ -124,11 +138,12 @@ def _without_unit(heading: str) -> tuple[str, str, str]:
 
 
 def _is_unit_of_column(match: re.Match[str]) -> bool:
-    """A unit of motion may stand anywhere, and another only at the end, where N and S are sides."""
+    """A unit of motion may stand anywhere, and another only at the end. PGA_N is northward."""
     before, dimension = match.string[: match.start()], si_unit(known_unit(match[1]))
     if re.search(r"[(\[][^)\]]*$", before) or dimension == "yr":
         return False
-    at_end = match.end() == len(match.string) and match[1] not in ("N", "S")
+    is_side = match[1] == "S" or (match[1] == "N" and bool(take_measures(before)[0]))
+    at_end = match.end() == len(match.string) and not is_side
     return dimension in ("m/s2", "m/s") or (at_end and not before.rstrip()[-1:].isdigit())
 
 

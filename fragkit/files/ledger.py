@@ -16,7 +16,7 @@ from fragkit.files.text import Text
 from fragkit.units import conversion, find_measure, parse_measure, split_name, standard_name
 
 _MOST_NOTES, _MOST_COLUMNS, _MOST_QUOTED = 2000, 200, 20
-_EVERYTHING = r"|units?|values?|data|all"
+_ALL = r"|values?|data|all|unit[séeà]*|unidad\w*|einheit\w*|birim|.*[単单單]位"
 _BEFORE_A_UNIT = re.compile(r"\b(units?( of)?|in)$")
 _NAMES_A_ROW = r"(.* )?(id|uid|uuid|rsn|seed|index|row|no|nr|serial|name|file|filename|path)"
 _DESCRIBES_A_ROW = (
@@ -32,12 +32,14 @@ class Role(NamedTuple):
     """What a reader wants of a column.
 
     `argument` is the caller's way to name it. `names` is a pattern for its usual headings, as
-    `key` gives them, and `dimensions` lists the SI units that its own may convert to.
+    `key` gives them, and `dimensions` lists the SI units that its own may convert to. If it is
+    `optional`, its numbers may have no unit, so only a note that names it can give one.
     """
 
     argument: str
     names: str
-    dimensions: tuple[str, ...] = ()
+    dimensions: tuple[str, ...]
+    optional: bool = False
 
 
 INTENSITY = Role(
@@ -90,29 +92,31 @@ class Ledger:
             entry, value = next(iter(likely.items()))
             cause = f"took {argument}={value!r} from {self._quote(entry.line)}"
             self.text.warn("guessed", cause, entry.line, f"pass {{{argument}}}= to settle it")
-        self.account_for(e for e, each in (stated | likely).items() if each == (value or known))
+        agreeing = (e for e, each in (stated | likely).items() if each == (value or known))
+        # A word beside a bare number may be its unit, as in "50 months", so that stays open.
+        self.account_for(entry for entry in agreeing if entry.unit or not entry.after)
         return value
 
     def unit(self, role: Role, heading: object, argument: str, declared: str = "") -> str:
         """The unit that the file gives a column, in its heading or else in a note; or empty."""
-        own = parse_heading(heading).unit
-        others = [key(each) for each in self.headings if key(each) not in ("", key(heading))]
-        usual, stated, likely = f"{_EVERYTHING}|{role.names}", {}, {}
-        for entry in self.entries:
-            if entry.harmless or entry.dimension not in role.dimensions:
+        own, name = parse_heading(heading).unit, key(heading)
+        others = {key(each) for each in self.headings} - {"", name}
+        stated, likely = {}, {}
+        for entry in (each for each in self.entries if each.dimension in role.dimensions):
+            words = entry.label.split()
+            named = any(word in name.split() or re.fullmatch(role.names, word) for word in words)
+            is_unit = entry.value is None or _BEFORE_A_UNIT.search(entry.label)
+            if not is_unit or (not named and (entry.harmless or role.optional)):
                 continue
-            named = entry.subject in key(heading).split() or re.fullmatch(usual, entry.subject)
-            if entry.value is None and any(f" {each} " in f" {entry.label} " for each in others):
-                self.account_for([entry] * (not named or entry.subject in others))
-                continue
-            as_unit = entry.value not in (None, 1) and _BEFORE_A_UNIT.search(entry.label)
-            if (entry.scaled or as_unit) and not own and not declared[:1].isdigit():
-                cause = f"{self._quote(entry.line)} puts a factor on the unit; apply it"
-                raise self.text.error(f"{cause}, and leave a plain unit", entry.line, "scaled")
-            is_setting = re.match(r"\W*\w+\s*[:=]", self.notes[entry.line].replace("\uff1a", ":"))
-            if entry.value is None and entry.stated and (named or is_setting) and not own:
+            if entry.subject in others or (not named and others & {*words}):
+                self.account_for([entry])  # It is the unit of another column.
+            elif entry.scaled or entry.value not in (None, 1):
+                if not (own or declared[:1].isdigit()):
+                    cause = f"{self._quote(entry.line)} puts a factor on the unit; apply it first"
+                    raise self.text.error(cause, entry.line, "scaled")
+            elif entry.stated and not own and (named or re.fullmatch(_ALL, entry.subject)):
                 stated[entry] = entry.unit
-            elif entry.value is None and (entry.stated or not SCALE_WORD.search(entry.label)):
+            elif not SCALE_WORD.fullmatch(entry.subject):
                 likely[entry] = entry.unit
         noted = self.settle(argument, stated, likely, own or declared.split(" ")[-1])
         return own or noted or ""
@@ -127,12 +131,7 @@ class Ledger:
 
     def close(self, others: Iterable[str] = (), advice: str = "") -> None:
         """Warn once of the lines that are still open, and of the `others` that were not used."""
-        # A list such as "Units: kN, m, s" has served if one of its units has.
-        used = {(e.line, e.label, e.dimension) for e in self.entries if e not in self.open}
-        listed = {(line, label) for line, label, _ in used}
-        spare = {e for e in self.open if e.value is None and (e.line, e.label) in listed}
-        spare -= {e for e in spare if (e.line, e.label, e.dimension) in used or e.dimension != "s"}
-        lines = sorted(self.quoted | {entry.line for entry in self.open - spare})
+        lines = sorted(self.quoted | {entry.line for entry in self.open})
         parts = [f"line {index + 1}, {self._quote(index)}" for index in lines]
         parts += dict.fromkeys(others)
         if parts:

@@ -17,35 +17,35 @@ _HARMLESS = (
     r"date|year|origin|start|initial|station|site|building|stor(e?ys?|ies)|height|period|t1|damp\w*"
     r"|magnitude|mag|m[wlsb]?|lat(itude)?|lon(gitude)?|coordinates|epicent\w+|depth|elevation"
     r"|altitude|distance|km|r ?(jb|rup)|vs ?30|azimuth|orientation|direction|component"
-    r"|filter\w*|band\w*|pass|corner|cut ?off|off|[hl]p|order|natural|range|significant|d5"
+    r"|filter\w*|band\w*|pass|corner|cutoff|[hl]p|order|natural|range|significant|d5"
     r"|version|engine|serial|checksum|seed"
 )
 # These name a thing by a whole number.
-_NUMBERED = r"record(er)?|rsn|array|channel|sensor|event|run|case|model|frame|table|figure|class"
+_NUMBERED = r"record(er)?|rsn|array|channel|sensor|event|run|case|model|frame|node|dof|table|class"
 _FILLER = (
     r"a|an|the|of|at|to|and|is|are|as|in|en|given|id|no|number|code|name|type|ratio|frequency"
     r"|time|series|history|duration"
 )
-_EARLIER = re.compile(r"\b(orig\w*|raw|from|before|was|were|not)\b")
+_EARLIER = re.compile(r"\b(orig\w*|raw|before|was|were|not)\b|\bfrom$")
 _MONTH = r"\b(?:jan|feb|mar|apr|may|ju[nl]|aug|sep|oct|nov|dec)[a-z]*\.?"
 _NOT_QUANTITIES = re.compile(  # Dates, times, links, a band in Hz, and what only looks like a unit.
     r"(?<![\d./])\d{1,4}([-/.])\d{1,2}\1\d{1,4}(?![\d.]*\d)[\w-]*|\d+:\d\d[\d:.]*|(?:https?|doi):\S+"
     rf"|(?<![\w.])\d\d? {_MONTH}|{_MONTH} \d\d?\b(?![.,]\d)|\bn-s\b|\b5 ?%? ?[-\u2013] ?[79]5 ?%"
-    r"|(?<![\w.,])(?:[0-2]?[.,]\d+|[0-2]) ?(?:hz)? ?(?:[-\u2013~]+|to|and) ?[\d.,]+ ?hz"
+    r"|(?<![a-z\d.,])(?:[0-2]?[.,]\d+|[0-2]) ?(?:hz)? ?(?:[-\u2013~]+|to|and) ?[\d.,]+ ?hz"
     r"|full.?scale",
     re.IGNORECASE,
 )
 # Digits inside a word, as in RSN753, ANL-767 or 4F10.3, are part of a name.
 _NUMBER = (
-    r"(?<![^\W_])(?<![.^])(?<![a-z][-+])(?P<inverse>1/(?=\d))?"
+    r"(?<![a-z\d.^])(?<![a-z][-+])(?P<inverse>1/(?=\d))?"
     rf"(?P<number>(?<![\d,])(?!0\d)\d+,\d+(?![.,]?\d)|(?!(?<=\S)[-+]){NUMBER})(?!\.?\d)"
-    rf"(?:[ (\[-]{{0,2}}(?P<its>{UNIT}|%)(?!\s*[:=]|(?<= in) \w|-[a-z]{{2}})"
+    rf"(?:(?!(?<= \d{{4}}) [(\[])[ (\[-]{{0,2}}(?P<its>{UNIT}|%)(?!\s*[:=]|(?<= in) \w|-[a-z]{{2}})"
     rf"|[,;\t]\s*(?P<beside>{UNIT})[,;\s]*$|st|nd|rd|th|(?![^\W\d_]{{2}}|[a-z]\d))"
 )
 _ENTRY = re.compile(rf"{_NUMBER}|(?P<alone>{UNIT}|%)", re.IGNORECASE)
 _ALSO_A_WORD = re.compile(r"(?i)[a-z]|in|seconds?|pa|dan|m[gns]|foot|year")
 _SETS_OFF = re.compile(r"(?i)(\b(in|en|as a|units?( of| are)?) |[:=(\[_,;\t]|^)\s*['\"]*$")
-_CLOSES = re.compile(r"(?i)\s*([)\],;:='\"\t]|\.(\s|$)|$|and\b|\s\S|[(\[])")
+_CLOSES = re.compile(r"(?i)\s*([)\],;:='\"\t]|\.(\s|$)|$|and\b|[(\[])|\s\s")
 _BEFORE_ITS_NUMBER = re.compile(r"[)\]]?\s*(?P<sign>[:=])?[\s,;/]*([(\[]\W*\w?\W?\w?[)\]]\s*)?")
 
 
@@ -82,6 +82,7 @@ class Entry:
 def entries_in(note: str, line: int = 0) -> list[Entry]:
     """The numbers and the units in a note, in order."""
     text = _NOT_QUANTITIES.sub(_blanked, plain(note[:2000]).strip('"').lstrip("#%!/$ "))
+    text = re.sub(r"(?i)\bper ?cent\b", "%", text)
     entries: list[Entry] = []
     end = 0
     for found in _ENTRY.finditer(text):
@@ -115,7 +116,7 @@ def _label(before: str) -> str:
     """The words of the last clause that has any, without those in brackets."""
     bare = re.sub(r"[(\[][^()\[\]]*[)\]]", " ", before)
     clauses = [words_of(clause) for clause in re.split(r"[,;|]|\s{3,}(?=\w)", bare)]
-    return next(filter(None, reversed(clauses)), "")
+    return next(filter(None, reversed(clauses)), "").replace("cut off", "cutoff")
 
 
 def _number(found: re.Match[str], line: int, before: str, after: str, last: Entry | None) -> Entry:
@@ -124,7 +125,9 @@ def _number(found: re.Match[str], line: int, before: str, after: str, last: Entr
     spelling = found["its"] or found["beside"] or ""
     following = re.match(r"[ -]?([^\W\d_]*)(?![\w ]*[:=])", after)
     entry = Entry(line, _label(before), value, known_unit(spelling) or spelling)
-    entry = replace(entry, after=following[1].lower() if following else "")
+    bracket = re.search(r"[(\[](?!dt)([a-z]+)[)\]]\s*[:=]\s*$", before)  # Not a known unit.
+    beside = bracket or following
+    entry = replace(entry, after=beside[1].lower() if beside else "")
     # As in "0.1 to 25 Hz" or "Array 9, 180", the label of the number before may go on.
     goes_on = re.fullmatch(f"(({_FILLER}) ?)?", entry.label) and not re.search("[:=]", before)
     if goes_on and last and last.value is not None:
@@ -133,6 +136,8 @@ def _number(found: re.Match[str], line: int, before: str, after: str, last: Entr
         entry = replace(entry, label=f"{last.label} {entry.label}".strip(), unit=unit)
         if not alike and last.harmless:
             return entry
+    if re.fullmatch(r"0\d+", found["number"]) and not entry.unit:  # A name, such as 090.
+        return replace(entry, harmless=True)
     return _judged(entry, bool(re.search(r"[:=][\s'\"/]*$", before)))
 
 
@@ -162,12 +167,14 @@ def _unit(spelling: str, line: int, before: str, after: str, last: Entry | None)
         is_preposition = spelling.lower() == "in" and re.match(r" [\w%]", after)
         is_label = re.match(r"\s*[:=]", after) and not re.search(r"(\bin |_)$", before)
         is_initial = spelling.isupper() and before.endswith(", ") and after.startswith(".")
-        after_in = spelling == "g" and re.search(r"\b(in|of a|to) $|milli-$", before)
-        stands_apart = after_in or scaled or (set_off and closed)
+        is_g = spelling == "g" and (closed or before.endswith("in ")) and not before.endswith(".")
+        stands_apart = is_g or scaled or (set_off and closed)
         if is_preposition or is_label or is_initial or not stands_apart:
             return None
     label = last.label if last and listed else _label(before)
     entry = Entry(line, label, None, known_unit(spelling) or spelling)
     doubtful = _EARLIER.search(entry.label) or SCALE_WORD.search(entry.label)
-    harmless = bool(re.fullmatch(_HARMLESS, entry.subject))
+    # Shaking is never what such a label describes, and a time in seconds changes nothing.
+    describes = re.fullmatch(_HARMLESS, entry.subject) and entry.dimension not in ("m/s2", "m/s")
+    harmless = bool(describes) or entry.unit == "s"
     return replace(entry, stated=bool(set_off and not doubtful), scaled=scaled, harmless=harmless)

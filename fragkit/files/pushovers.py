@@ -13,6 +13,7 @@ from fragkit import _checks as checks
 from fragkit._checks import Floats
 from fragkit.files.headings import key, parse_heading
 from fragkit.files.ledger import Ledger, Role, doubtful_columns
+from fragkit.files.rows import is_comment
 from fragkit.files.sources import read_text
 from fragkit.files.symbols import SCALE_WORD, known_unit
 from fragkit.files.tables import Table, parse_table, with_cell_units
@@ -35,7 +36,7 @@ _SHEAR = Role(
 )
 _NEITHER = (
     r"\b(spectral|sd|target|height|elevation|(load)?(case|factor|step)|pattern|ratio|coeff\w*"
-    r"|weight|w|normali[sz]ed|axial|vertical)\b"
+    r"|weight|w|drift|normali[sz]ed|axial|vertical)\b"
 )
 _PREFERRED = r"roof|top|monitored|control|base"  # Of several columns that fit, this one is meant.
 _EQUIVALENT = re.compile(r"(?i)\b(e?sdo?f|1 ?dof|single.degree)\b|\b[dfuv]\*")
@@ -132,7 +133,8 @@ def _table(path: object, sheet: str | None = None) -> Table:
 
 
 def _ledger(table: Table) -> Ledger:
-    ledger = Ledger(table.text, table.document.notes, table.document.headings)
+    notes = table.document.notes + table.document.heading_lines * _is_bare(table)
+    ledger = Ledger(table.text, notes, table.document.headings)
     ledger.account_for(ledger.labeled(r"\b(steps?|node|joint)\b"))  # They only say which points.
     return ledger
 
@@ -186,7 +188,7 @@ def _columns(table: Table, role: Role, chosen: Any) -> list[Any]:
     if chosen is not None:
         return [table.named(each, role.argument) for each in np.ravel(np.array(chosen, object))]
     fitting = _fitting(table, role)
-    if not any(_fitting(table, each) for each in (_DISPLACEMENT, _SHEAR)) and _is_bare(table):
+    if _is_bare(table):
         return [_by_position(table)[role is _SHEAR]]
     fitting = [name for name in fitting if re.search(_PREFERRED, key(name))] or fitting
     if len(fitting) == 1:
@@ -201,7 +203,8 @@ def _columns(table: Table, role: Role, chosen: Any) -> list[Any]:
 
 def _is_bare(table: Table) -> bool:
     """Whether there are no headings, or only a comment that has as many words as the columns."""
-    return all(table.text.lines[index][0] in "#%" for index in table.document.heading_lines)
+    commented = all(is_comment(table.text, index) for index in table.document.heading_lines)
+    return commented and not any(_fitting(table, role) for role in (_DISPLACEMENT, _SHEAR))
 
 
 def _by_position(table: Table) -> list[Any]:
@@ -273,7 +276,7 @@ def _size(ledger: Ledger, role: Role, name: Any, argument: str, declared: object
     if declared is not None and (si_unit(unit) != si or factor <= 0):
         raise text.ask(f"{declared!r} is not a unit of the {role.argument}", advice)
     stated = ledger.unit(role, name, argument, unit if factor == 1 else f"{factor:f} {unit}")
-    is_scaled = said.factor or SCALE_WORD.search(said.name)
+    is_scaled = said.factor or SCALE_WORD.search(said.name) or re.search(r"/ ?\d", said.name)
     if is_scaled or si_unit(stated) != si:
         stated = ""  # What is only half understood is left to the caller.
     if not (stated or unit):

@@ -4,7 +4,7 @@ import csv
 import re
 from collections import deque
 from collections.abc import Iterator
-from itertools import chain, islice, repeat
+from itertools import chain, islice, repeat, takewhile
 
 from fragkit.files.text import Text
 from fragkit.files.values import IN_NUMBERS, holds_only
@@ -29,8 +29,10 @@ def find_delimiter(text: Text) -> str | None:
     # Where the headings too have the rows' commas and no semicolon, semicolons are mere text.
     even = len({line.count(",") for line in bare}) == 1 and "," in bare[0] and ";" not in bare[0]
     # Titles may have any mark in them, so rows of numbers alone decide where there are such rows.
-    bare = numeric if len(numeric := list(filter(is_numbers, bare))) > 2 else bare
-    for mark in "\t,|" if even else ";\t,|":
+    marks = "\t,|" if even else ";\t,|"
+    if len(numeric := list(filter(is_numbers, bare))) > 2:
+        bare, marks = numeric, ";\t|,"
+    for mark in marks:
         common = 2 * sum(mark in line for line in bare) >= max(len(bare), 1)
         if common and (mark != "," or _commas_part_cells(text, bare)):
             return mark
@@ -48,11 +50,12 @@ def _commas_part_cells(text: Text, lines: list[str]) -> bool:
         return False
     if any(line.startswith("-0,") for line in text.lines):  # No whole number is written as -0.
         return False
-    titles = [line for line in text.lines[:50] if re.search(r"[^\W\deEdD]", line)]
+    above = takewhile(lambda line: not is_numbers(line), text.lines[:200])
+    titles = sorted(filter(None, above), key=lambda line: not _COMMENT.match(line))
     if not titles:
         cause = "a comma here may part two columns or mark decimals; add a row of headings"
         raise text.error(cause, code="ambiguous")
-    return "," in titles[-1]
+    return "," in titles[-1]  # The last one that is no comment, if there is such a one.
 
 
 def _require_narrow(text: Text) -> None:

@@ -42,22 +42,22 @@ _SYMBOLS = (
 _UNNAMED_MOTION = re.sub(r"\?P<\w+>", "?:", _MOTION)
 
 UNIT = (
-    rf"(?<![^\W\d_])(?<!/)(?:{_UNNAMED_MOTION}|{'|'.join(_OTHERS.values())}|{_SYMBOLS})"
+    rf"(?<![a-zà-žμ/])(?:{_UNNAMED_MOTION}|{'|'.join(_OTHERS.values())}|{_SYMBOLS})"
     r"(?![^\W_]|/[^\W\d])"
 )
 """Any known unit as a whole word, in a pattern that ignores the letter case."""
 
 FACTOR = (
-    r"(?:(?<![a-z\d])(?<!\d )x|[\u00d7*÷]) ?[\d.]*\d|\d ?[x\u00d7](?! ?\d|\w)|‰|\be[-+]\d"
-    r"|(?:/|\bper) ?(?:10+\b|9[.,]8|981)|\b10 ?(?:\^|\*\*|-(?=\d\b))|\b1(?:\.0*)?e[-+]?\d"
+    r"(?:(?<![a-z\d])(?<!\d )x|[\u00d7*÷]) ?[\d.]*\d|\d ?[x\u00d7](?! ?\d|\w)|‰|(?<![\w.])e[-+]\d"
+    r"|(?:/|\bper) ?(?:10+\b|9[.,]8|981)|\b10 ?(?:\^|\*\*|-(?=\d\b))"
 )
 """A factor in figures, such as ``x1000``, ``/ 100`` or ``10^-3``."""
 
 # The words in the second group count unless they begin a name, as in Half Moon Bay.
 SCALE_WORD = re.compile(
-    r"\b(?:scaled?|factor|multiplied|divided|normali[sz]ed|halved|doubled|twice|tripled|percent"
+    r"\b(?:scaled?|factor|gain|multipl\w+|divided?|amplif\w+|normali[sz]ed|halved|doubled|twice"
     r"|(?:ten|hundred|thousand|million)(?:th)?s|hundred|thousand|million|\w+fold|decimated"
-    r"|compressed|every other|log|ln"
+    r"|tripled|mill[ei]|micro|compressed|every other|log|ln"
     r"|(?:half|third|quarter|times|alternate|incremental(?! dynamic))\b(?! (?-i:[A-Z][a-z])))\b",
     re.IGNORECASE,
 )
@@ -77,7 +77,8 @@ _ENGINE_UNITS = {"PGA": "g", "SA": "g", "AvgSA": "g", "PGV": "cm/s", "PGD": "cm"
 
 def plain(text: object) -> str:
     """With full-width letters and brackets, superscripts and the like as their plain forms."""
-    narrow = unicodedata.normalize("NFKC", str(text))
+    # Under the Western code page, a Chinese colon ends in the sign of an ordinal, which is no o.
+    narrow = unicodedata.normalize("NFKC", str(text).replace("º", " "))
     return narrow.translate(str.maketrans("\u3010\u3011\u2212", "[]-"))
 
 

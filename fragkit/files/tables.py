@@ -130,7 +130,7 @@ def with_cell_units(table: Table) -> Table:
         parts = {cell: _number_and_unit(cell) for cell in cells.unique()}
         units = {unit for _, unit in parts.values() if unit}
         rest = [value for value, unit in parts.values() if not unit]
-        if len(units) > 1 or re.search(r"\d", "".join(rest)) or 2 * len(rest) > len(parts):
+        if len(units) > 1 or re.search("[1-9]", "".join(rest)) or 2 * len(rest) > len(parts):
             continue
         unit, stated = units.pop(), parse_heading(name).unit
         if stated not in ("", unit):

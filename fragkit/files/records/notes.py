@@ -11,8 +11,8 @@ from fragkit.files.records.channels import Channel
 from fragkit.files.symbols import words_of
 from fragkit.units import conversion
 
-ACCELERATION = Role("unit", r"acc\w*|acel\w*|amplitudes?|motion|record", ("m/s2",))
-_STEP = r"\b(dt|delta( ?t)?|δt|time ?(step|incr\w*))( of| is)?$"
+ACCELERATION = Role("unit", r"acc\w*|acel\w*|amplitudes?|motion|record|component", ("m/s2",))
+_STEP = r"\b(dt|delta( ?t)?|δt|time ?(step|incr\w*))( of| is| in)?$"
 _SAMPLING = r"sampl|muestreo|abtast|chantillon|campion|interval|step\b|incr|spac(ed|ing)"
 _RATE = r"\b(fs|sps|rate)$|sampl.*(rate|freq)"
 _COUNT = r"\b(npts|number of (data|points|samples))$"
@@ -49,8 +49,8 @@ def _steps(ledger: Ledger, known: float | None) -> tuple[dict[Entry, float], dic
         step = known if known and math.isclose(step, known, rel_tol=1e-3) else step
         words = f"{entry.label} {entry.after}" if entry.unit else entry.label
         sampled = (is_rate or entry.unit == "sps" or re.search(_SAMPLING, words)) and 0 < step < 1
-        may_be_step = not entry.harmless or entry.label == "period"
-        if re.search(_STEP, entry.label) or (sampled and not entry.harmless):
+        may_be_step = not entry.harmless or re.fullmatch(r"(sampl\w+ )?period", entry.label)
+        if re.search(_STEP, entry.label) or (sampled and may_be_step):
             stated[entry] = step
         elif entry.unit and 0 < step <= _LONGEST_LIKELY_STEP and may_be_step:
             likely[entry] = step

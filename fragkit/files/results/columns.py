@@ -20,6 +20,7 @@ DEMAND = Role(
     "demand",
     r".*\b(edp|demand|drift|m?is?dr|disp\w*|ductility|rotation|response|cps)\d*\b.*",
     ("m", "%"),
+    optional=True,
 )
 USUAL = {
     "im": INTENSITY.names,
