@@ -17,7 +17,9 @@ from fragkit.files.values import JOINT, MISSING, cells_of, number
 _BLOCK = 500  # Lines. More at once would keep waking the garbage collector.
 _NO_UNIT = re.compile(r"|-+|text|units?|unitless|yes/no", re.IGNORECASE)
 _LIKE_A_UNIT = re.compile(r"[(\[\uff08].*|%|rad(ians)?|ratio|(1/|per )y\w*|[cm]?m/s\S*|t|tons?")
-_ROW_LABEL = re.compile(r"(?i)|records?|gms?|motion|id|name|site|case|event|imt?|measure|period|sa")
+_ROW_LABEL = re.compile(
+    r"(?i)|records?|gms?|motion|id|name|site|case|event|imt?|measure|period|t|sa"
+)
 
 
 @dataclass(frozen=True)
@@ -95,7 +97,7 @@ class _Layout:
             top = [cells for _, cells in islice(self._rows(first), 2)]
             # The headings may be numbers, as in "record, 0.1, 0.2".
             is_wide = len(top) == 2 and len(top[0]) > 2 and all(top[0][1:]) and top[1][0]
-            if is_wide and _ROW_LABEL.fullmatch(top[0][0]):
+            if is_wide and _ROW_LABEL.fullmatch(parse_heading(top[0][0]).key):
                 self.headings, self.heading_lines, self.start = top[0], [first], first + 1
         self.notes = [n for n, _ in above if n < self.start and n not in self.heading_lines]
         self.stop = len(text.lines)

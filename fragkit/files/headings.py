@@ -124,7 +124,7 @@ def _without_unit(heading: str) -> tuple[str, str, str]:
     if si_unit(known_unit(last)) not in (None, "yr") and not re.search(rf"(?i)({UNIT}|\d)$", stem):
         return stem.strip(), known_unit(last), ""
     if si_unit(known_unit(heading)) == "m/s2":
-        return heading, known_unit(heading), ""
+        return known_unit(heading), known_unit(heading), ""
     brackets = list(_BRACKET.finditer(heading))
     bare = [match for match in _BARE_UNIT.finditer(heading) if _is_unit_of_column(match)]
     for match in [*reversed(brackets), *bare]:

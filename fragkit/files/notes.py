@@ -17,13 +17,13 @@ _HARMLESS = (
     r"date|year|origin|start|initial|station|site|building|stor(e?ys?|ies)|height|period|t1|damp\w*"
     r"|magnitude|mag|m[wlsb]?|lat(itude)?|lon(gitude)?|coordinates|epicent\w+|depth|elevation"
     r"|altitude|distance|km|r ?(jb|rup)|vs ?30|azimuth|orientation|direction|component"
-    r"|filter\w*|band\w*|pass|corner|cutoff|[hl]p|order|natural|range|significant|d5"
-    r"|version|engine|serial|checksum|seed"
+    r"|filt\w+|band\w*|\w*pass|corner|cut(off)?|nyquist|[hl]p|order|natural|range|deg"
+    r"|significant|d5|version|engine|serial|checksum|seed"
 )
 # These name a thing by a whole number.
 _NUMBERED = r"record(er)?|rsn|array|channel|sensor|event|run|case|model|frame|node|dof|table|class"
 _FILLER = (
-    r"a|an|the|of|at|to|and|is|are|as|in|en|given|id|no|number|code|name|type|ratio|frequency"
+    r"a|an|the|of|at|to|and|is|are|as|in|en|given|id|no|number|code|name|type|ratio|frequenc\w+"
     r"|time|series|history|duration"
 )
 _EARLIER = re.compile(r"\b(orig\w*|raw|before|was|were|not)\b|\bfrom$")
@@ -132,7 +132,8 @@ def _number(found: re.Match[str], line: int, before: str, after: str, last: Entr
     goes_on = re.fullmatch(f"(({_FILLER}) ?)?", entry.label) and not re.search("[:=]", before)
     if goes_on and last and last.value is not None:
         unit = entry.unit or (last.unit if last.stated else "")
-        alike = entry.unit in ("", last.unit) or not last.unit and entry.dimension == "m"
+        alike = entry.unit in ("", last.unit) or (not last.unit and entry.dimension == "m")
+        alike = alike or (entry.dimension == "Hz" and not last.unit and last.value < 3)
         entry = replace(entry, label=f"{last.label} {entry.label}".strip(), unit=unit)
         if not alike and last.harmless:
             return entry
@@ -173,6 +174,8 @@ def _unit(spelling: str, line: int, before: str, after: str, last: Entry | None)
             return None
     label = last.label if last and listed else _label(before)
     entry = Entry(line, label, None, known_unit(spelling) or spelling)
+    if entry.dimension == "m/s2" and before.rstrip().endswith(",") and not listed:
+        entry = replace(entry, label="")  # It is a clause of its own, as in "FLOAT, M/S**2".
     doubtful = _EARLIER.search(entry.label) or SCALE_WORD.search(entry.label)
     # Shaking is never what such a label describes, and a time in seconds changes nothing.
     describes = re.fullmatch(_HARMLESS, entry.subject) and entry.dimension not in ("m/s2", "m/s")

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from fragkit import _checks as checks
-from fragkit._checks import Floats
+from fragkit._checks import Flags, Floats
 from fragkit.files.headings import key, parse_heading
 from fragkit.files.ledger import Ledger, Role, doubtful_columns
 from fragkit.files.rows import is_comment
@@ -39,7 +39,7 @@ _NEITHER = (
     r"|weight|w|drift|normali[sz]ed|axial|vertical)\b"
 )
 _PREFERRED = r"roof|top|monitored|control|base"  # Of several columns that fit, this one is meant.
-_EQUIVALENT = re.compile(r"(?i)\b(e?sdo?f|1 ?dof|single.degree)\b|\b[dfuv]\*")
+_EQUIVALENT = re.compile(r"(?i)(?<![a-z])(e?sdo?f|single.degree|equivalent.(disp|force)|[dfuv]\*)")
 _CASE = r"(load|output|pushover|analysis)? ?case( name)?|direction|dir|(load )?pattern|curve"
 _STEP = r"(load )?(step|increment)( ?(num|number|no))?"
 _HINGE_STATE = "(a|b|c|d|e|io|ls|cp)"
@@ -135,7 +135,8 @@ def _table(path: object, sheet: str | None = None) -> Table:
 def _ledger(table: Table) -> Ledger:
     notes = table.document.notes + table.document.heading_lines * _is_bare(table)
     ledger = Ledger(table.text, notes, table.document.headings)
-    ledger.account_for(ledger.labeled(r"\b(steps?|node|joint)\b"))  # They only say which points.
+    points = ledger.labeled(r"\b(steps?|joint)\b")  # They only say which points are given.
+    ledger.account_for(each for each in points if not (each.value or 0) % 1)
     return ledger
 
 
@@ -286,6 +287,12 @@ def _size(ledger: Ledger, role: Role, name: Any, argument: str, declared: object
     return factor * conversion(stated or unit, si)
 
 
+def _stand_out(sizes: Floats, over_median: float) -> Flags:
+    """Which sizes are far above nearly all that are not 0, or `over_median` times their median."""
+    median, high = np.quantile(sizes[sizes > 0], [0.5, 0.9]) if sizes.any() else (1, 1)
+    return sizes > min(_JUMP * high, over_median * median)
+
+
 def _question(table: Table, u: Floats, force: Floats, words: list[Any]) -> None:
     """Warn of a curve that is not the roof's, of a step that has failed, and of a slip of unit."""
     if equivalent := [each for each in words if _EQUIVALENT.search(str(each))]:
@@ -295,8 +302,7 @@ def _question(table: Table, u: Floats, force: Floats, words: list[Any]) -> None:
             "needs the roof's displacement and the base shear, and would divide by Gamma again",
         )
     steps = np.abs(np.diff(u, prepend=u[0]))
-    usual_step, usual_force = np.quantile(steps, 0.9), np.quantile(np.abs(force), 0.9)
-    jumps = (steps > _JUMP * usual_step) | (np.abs(force) > _JUMP * usual_force)
+    jumps = _stand_out(steps, 100) | _stand_out(np.abs(force), np.inf)
     if len(u) > 10 and jumps.any():
         row = int(np.argmax(jumps))
         cause = f"this row jumps to {u[row]:.3g} m and {force[row]:.3g} N"

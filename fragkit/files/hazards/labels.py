@@ -89,7 +89,8 @@ def _statements(heading: Any, cells: list[str]) -> dict[str, Stated]:
         of_periods = re.fullmatch(f"{PERIOD}|sa|imt", key(heading))
         period = to_number(in_seconds[1]) if in_seconds else number if of_periods else None
         if period is not None and 0 <= period <= 20:
-            found[cell] = Stated(name=standard_name(f"SA({period})") if period else "PGA")
+            name = standard_name(f"SA({period})") if period else "PGA"
+            found[cell] = Stated(name, Stated.by(parse_heading(heading)).unit)
         elif number and re.fullmatch(f"{SPAN}|years", key(heading)):
             found[cell] = Stated(years=number)
         elif si_unit(known_unit(cell)) in ("m/s2", "m/s"):

@@ -28,10 +28,11 @@ _NO_CURVE = (
 
 def table_curves(table: Table, stated: Stated) -> list[FileCurve]:
     """Every curve in a table. `stated` is what its notes say of all of them."""
-    table = with_cell_units(_upright(table))
+    table = _upright(table)
     levels, shared = _level_headings(table)
     if _holds_rows(table, levels, shared):
         return _row_curves(table, levels, shared, stated)
+    table = with_cell_units(table)
     if (place := table.matching(PLACE)) and not table.frame.duplicated(place).any():
         what = "uniform hazard spectra" if "~" in "".join(map(str, table.frame)) else "a hazard map"
         cause = f"this holds {what}, with intensities at fixed probabilities, {_NO_CURVE}"
@@ -77,6 +78,8 @@ def _holds_rows(table: Table, levels: dict[Any, float], shared: str) -> bool:
     of_years = re.search(r"  ?-?y(ea)?r?s?\b", shared)
     if of_years or (said.measure and not (said.kind or ends_in_unit)):
         return False  # As in PGA-0.1, where the number is a probability, or SA(0.2).
+    if len(levels) > 2 and not shared.strip() and table.matching(PERIOD):
+        return True
     beside = table.frame.drop(columns=[*levels, *table.matching(f"{NAME}|{ASIDE}")])
     numbers = beside.select_dtypes("number")
     for heading in numbers:

@@ -188,10 +188,11 @@ def _likeness(block: Floats) -> float:
 
 
 def _require_whole(table: Table, series: dict[Any, Floats], times: dict[Any, Any]) -> None:
-    """A channel may end before the others only together with times of its own."""
+    """Beside times a channel may end early, but not in the last row, as a file cut short does."""
     for heading, time in times.items():
         lengths = [len(series[each]) for each in (series if time is None else (heading, time))]
-        if min(lengths) < max(lengths):
+        is_shorter = time is not None and lengths[0] < lengths[1] - 1
+        if min(lengths) < max(lengths) and not is_shorter:
             raise table.error("this row is cut short", min(lengths))
         if lengths[0] < 2:
             raise table.error("a record needs at least 2 samples")

@@ -167,7 +167,7 @@ def _observations(
     unit = ledger.unit(DEMAND, demand, "demand").strip("-") if "demand" in frame else ""
     # A title may give the number of runs, as in "44 records".
     sizes = {len(frame), *frame.get("trials", ()), frame.get("record", frame["im"]).nunique()}
-    counted = ledger.labeled(r"(records|runs|ground|motions|analyses|buildings|levels)")
+    counted = ledger.labeled(r"\b(records|runs|ground|motions|analyses|buildings|levels)\b")
     ledger.account_for(entry for entry in counted if entry.value in sizes)
     unused = [name for name in table.frame if name not in columns.taken]
     doubts = doubtful_columns(table, unused, lambda name: adds_nothing(columns, name))
