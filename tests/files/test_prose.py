@@ -40,11 +40,17 @@ def lines(*columns):
         "one third of the original amplitude",
         "Amplitude reduced to 2/3",
         "Time axis compressed for the model",
+        "Decimated to 100 sps",
+        "2% in 50 years",
+        "100% El Centro",
+        "Time history scaled to the design spectrum",
+        "Resampled from 200 Hz to 100 Hz",
     ],
 )
-def test_a_remark_that_may_change_a_record_is_named(saved, remark):
-    with pytest.warns(fk.FragkitWarning, match=remark):
-        fk.read_records(saved(f"{remark}\n{lines(IN_G)}"), unit="g", dt=0.01)
+def test_a_remark_that_may_change_a_record_is_named(saved, warns, remark):
+    with warns("unused", f"line 1, '{remark}'"):
+        (record,) = fk.read_records(saved(f"{remark}\n{lines(IN_G)}"), unit="g", dt=0.01)
+    assert record.acceleration == pytest.approx(IN_G * fk.G)
 
 
 @pytest.mark.parametrize(
@@ -55,17 +61,12 @@ def test_a_remark_that_may_change_a_record_is_named(saved, remark):
         "Usable range 0,05 to 40 Hz",
         "Low-pass filter at 50 Hz",
         "Sensor natural frequency 200 Hz",
-        "Decimated to 100 sps",
         "Times Square, second floor, one of three sensors",
         "Half Moon Bay",
         "Damping: 5%",
-        "2% in 50 years",
         "Significant duration 5-95%: 12 s",
-        "100% El Centro",
         "Dynamic range 135 dB",
         "Downsampled record",
-        "Time history scaled to the design spectrum",
-        "Resampled from 200 Hz to 100 Hz",
     ],
 )
 def test_an_ordinary_remark_is_not(saved, remark):
@@ -74,14 +75,18 @@ def test_an_ordinary_remark_is_not(saved, remark):
 
 
 @pytest.mark.parametrize("heading", ["Base shear", "roof_drift", "Pore pressure"])
-def test_a_column_of_another_quantity_is_named(saved, heading):
-    for text in (f"time,{heading}\n{lines(TIME, IN_G)}", f"{heading}\n{lines(IN_G)}"):
-        with pytest.warns(fk.FragkitWarning, match=f"took '{heading}' for ground acceleration"):
+def test_a_column_of_another_quantity_is_named(saved, warns, heading):
+    for text, code in (
+        (f"time,{heading}\n{lines(TIME, IN_G)}", "wrong-quantity"),
+        (f"{heading}\n{lines(IN_G)}", "unused"),
+    ):
+        with warns(code, f"'{heading}'"):
             fk.read_records(saved(text), unit="g", dt=0.01)
 
 
-def test_a_column_of_times_settles_a_remark_on_the_step(saved):
-    (record,) = fk.read_records(saved(f"every 2nd sample\ntime,acc (g)\n{lines(TIME, IN_G)}"))
+def test_a_column_of_times_gives_the_step_and_a_remark_on_it_is_quoted(saved, warns):
+    with warns("unused", "line 1, 'every 2nd sample'"):
+        (record,) = fk.read_records(saved(f"every 2nd sample\ntime,acc (g)\n{lines(TIME, IN_G)}"))
     assert record.dt == pytest.approx(0.01)
 
 
@@ -147,16 +152,18 @@ def cloud(seed=0):
     return pd.DataFrame({"PGA (g)": im, "drift": (0.03 * im * rng.lognormal(0, 0.3, 60)).round(4)})
 
 
-def test_a_factor_in_words_on_a_column_is_named(saved):
-    with pytest.warns(fk.FragkitWarning, match="may give a factor"):
+def test_a_factor_in_words_on_a_column_is_named(saved, warns):
+    with warns("unused", "line 1, 'Drifts are ten times too large'"):
         fk.read_results(saved("Drifts are ten times too large\n" + cloud().to_csv(index=False)))
 
 
 @pytest.mark.parametrize(
     "title", ["Drift normalized by the story height", "Twice the dead load", "Stiffness halved"]
 )
-def test_words_on_the_structure_are_no_factor(saved, title):
-    assert len(fk.read_results(saved(f"{title}\n{cloud().to_csv(index=False)}")).table) == 60
+def test_words_on_the_structure_are_quoted_and_are_no_factor(saved, warns, title):
+    with warns("unused", f"line 1, '{title}'"):
+        data = fk.read_results(saved(f"{title}\n{cloud().to_csv(index=False)}"))
+    assert data.table["demand"].tolist() == cloud()["drift"].tolist()
 
 
 def test_a_tables_unit_in_words(saved):
@@ -172,7 +179,7 @@ def test_a_fraction_of_gravity_is_g(saved):
 @pytest.mark.parametrize(
     ("spoil", "words"),
     [
-        (lambda runs: runs.rename(columns={"drift": "ln disp"}), "logarithms"),
+        (lambda runs: runs.rename(columns={"drift": "ln disp"}), "'ln disp'"),
         (lambda runs: runs.assign(drift=runs["drift"].clip(upper=0.03)), "share the largest"),
         (lambda runs: pd.concat([runs, runs.assign(drift=runs["drift"] / 3)]), "the same order"),
     ],

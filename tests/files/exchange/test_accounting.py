@@ -122,9 +122,9 @@ def test_incomplete_components_are_read_if_they_can_be_and_are_named(saved):
     assert [str(each.message).rpartition(": ")[2] for each in caught] == ["cap", "deck"]
 
 
-def test_further_columns_and_gaps_in_the_states_are_written_again(saved, tmp_path):
+def test_further_columns_and_gaps_in_the_states_are_written_again(saved, tmp_path, warns):
     head = f"{HEAD},LS3-Family,LS3-Theta_0,LS3-Theta_1,Description,LS1-Shift"
-    with pytest.warns(fk.FragkitWarning, match="columns 'LS1-Shift' were not understood"):
+    with warns("unused", "'LS1-Shift'"):
         models = fk.read_fragility(saved(f"{head}\n{PIER},lognormal,1.5,0.4,=tall,-0.1\n"))
         back = rewritten(models, tmp_path, "json", "pelicun")["pier"]
     assert back.states == ("LS1", "LS3")

@@ -74,7 +74,6 @@ QUIET = {
     "any period": (table({"Sa(T1) [g]": IM, "MAF": RATE}), {"measure": "SA(0.7)"}, "SA(0.7) [g]"),
     "hertz": (table({"SA(5 Hz) (g)": IM, "rate [1/a]": RATE}), {}, "SA(0.2) [g]"),
     "numbered": (table({"x": IM, "rate 1": RATE, "rate 2": RATE / 2}), {"site": 0}, None),
-    "design level": (table(PLAIN, "# 10% in 50 years; a grid of 10 x 10 km\n"), {}, "PGA [g]"),
     "rows by measure": (
         rows(["imt"], (["PGV"], RATE / 2), (["PGA"], RATE)),
         {"measure": "PGA"},
@@ -179,15 +178,11 @@ NAMED = {
         {"measure": "SA(1)"},
         "T = 0.5",
     ),
-    "factor above": (table(PLAIN, "# scale factor = 0.001\n"), {}, "no factor"),
     "words beside a declaration": (
         table({"PGA (g)": IM, "return period (months)": 1 / RATE}),
         {"kind": "return_period"},
         "'months'",
     ),
-    "unit above": (table(PLAIN, "# accelerations are in gal\n"), {}, "line 1.*taken in g"),
-    "span above": ("# chance in 30 years\n" + BARE_ROW, {}, "line 1.*1 year"),
-    "factor below": (table(PLAIN) + "# all values x 1000\n", {}, "line 8.*no factor"),
     "band": (engine(imt="AvgSA(1.0)"), {}, "programs differ on the band"),
     "mean": (STATISTICS, {"measure": "PGA"}, "took the mean"),
     "usually g": (BARE_ROW, {"measure": "PGA [m/s2]"}, "as declared"),
@@ -200,6 +195,28 @@ def test_what_is_not_used_is_named(saved, text, options, words):
         assert_is_the_hazard(fk.read_hazard(saved(text), **options))
 
 
+QUOTED = {
+    "design level": (table(PLAIN, "# 10% in 50 years; a grid of 10 x 10 km\n"), 1, "PGA [g]"),
+    "factor above": (table(PLAIN, "# scale factor = 0.001\n"), 1, "PGA [g]"),
+    "unit above": (table(PLAIN, "# accelerations are in gal\n"), 1, "PGA [g]"),
+    "span above": ("# chance in 30 years\n" + BARE_ROW, 1, None),
+    "factor below": (table(PLAIN) + "# all values x 1000\n", 8, "PGA [g]"),
+    "two spans": (
+        table({"PGA (g)": IM, "PoE in 30 years": -np.expm1(-30 * RATE)}, "# time span: 50\n"),
+        1,
+        "PGA [g]",
+    ),
+}
+
+
+@pytest.mark.parametrize(("text", "number", "measure"), QUOTED.values(), ids=QUOTED)
+def test_a_note_that_is_not_used_is_quoted(saved, warns, text, number, measure):
+    with warns("unused", f"line {number}, '{text.splitlines()[number - 1]}'"):
+        hazard = fk.read_hazard(saved(text))
+    assert hazard.measure == measure
+    assert_is_the_hazard(hazard)
+
+
 REFUSED = {
     "map": ("lon,lat,PGA-0.1,PGA-0.02\n7,46,0.2,0.4\n8,46,0.3,0.5\n", {}, "hazard map.*hcurves"),
     "map of one site": ("lon,lat,PGA,SA(0.2)\n7,46,0.2,0.4\n", {}, "hazard map"),
@@ -210,7 +227,6 @@ REFUSED = {
     "factor": (table({"PGA (g)": IM, "rate x1000": RATE * 1000}), {}, "is scaled"),
     "logarithm": (table({"PGA (g)": IM, "-log10 rate": -np.log10(RATE)}), {}, "is scaled"),
     "two files": (engine() + engine(imt="PGV"), {"site": 0}, "joins PGA and PGV"),
-    "two spans": (table({"PGA": IM, "PoE in 30 years": P50}, "# time span: 50\n"), {}, "both"),
     "band elsewhere": (engine(imt="AvgSA(3.0)"), {"measure": "AvgSA(0.2, 1.5)"}, "the file is in"),
     "name in words": (
         table({"Peak ground acceleration (g)": IM, "rate": RATE}),

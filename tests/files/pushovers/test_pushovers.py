@@ -121,10 +121,9 @@ def test_the_recorders_of_opensees(read):
         (PLAIN.replace("kN", "ton"), (), "force_unit="),
         (PLAIN.replace("(kN)", "(10^3 kN)"), (), "force_unit="),
         (PLAIN.replace("(kN)", "x1000 (kN)"), (), "force_unit="),
-        ("# Units: kip, in\n" + PLAIN, (), "in m and in in"),
         (PLAIN.replace("654.0", ""), (), "line 4.*a blank"),
         (PLAIN.replace("Roof displacement (m)", "Drift (%)"), (), "share of"),
-        ("Sd (m),Sa (g)\n" + rows("{u},{v}"), (), "is a roof displacement"),
+        ("Sd (m),Sa (g)\n" + rows("{u},{v}"), (), "'Sd .m.', 'Sa .g.'.*displacement="),
         (SAP + rows("PUSH Y,{k},{u},{v},10,2,0,12"), (), "PUSH X, PUSH Y; choose"),
         (SAP + rows("PUSH X,{k},{u},{v},10,2,0,12"), (), "line 8: the steps start again"),
         ("Dx (m),Vx (kN),Dy (m),Vy (kN)\n" + rows("{u},{v},1,1"), (), "displacement="),
@@ -138,13 +137,14 @@ def test_nothing_is_guessed(read, text, units, said):
 @pytest.mark.parametrize(
     ("text", "said"),
     [
-        ("# shear divided by 2\n" + PLAIN, "line 1.*not applied"),
-        ("d (m),V (kN),converged\n" + rows("{u},{v},1"), "'converged' was not used"),
+        ("# shear divided by 2\n" + PLAIN, "line 1, '# shear divided by 2'"),
+        ("# Units: kip, in\n" + PLAIN, "line 1, '# Units: kip, in'"),
+        ("d (m),V (kN),converged\n" + rows("{u},{v},1"), "column 'converged'"),
         ("Floor 1 disp (m),Roof disp (m),V (kN)\n" + rows("1,{u},{v}"), "'Floor 1 disp"),
     ],
 )
-def test_what_is_not_used_is_named(read, text, said):
-    with pytest.warns(fk.FragkitWarning, match=said):
+def test_what_is_not_used_is_named(read, warns, text, said):
+    with warns("unused", said):
         assert_the_curve(read(text))
 
 

@@ -1,5 +1,6 @@
 """Whatever a plain file says is used, refused or named: never a wrong record in silence."""
 
+import re
 import subprocess
 import sys
 import warnings
@@ -125,8 +126,6 @@ HARMLESS = [
     "Full scale: 2 g",
     "Frequency range: 0.1-40.0 Hz",
     "INITIAL TIME = 2001 02 03 04 05 06",
-    "scaled to Sa(T1=1.0 s) = 0.5 g",
-    "Scale factor: 1.0",
     "fitted to the code spectrum",
     "Spectrum-compatible motion",
     "corrected so that the final velocity is zero",
@@ -152,6 +151,13 @@ def test_the_same_motion_in_any_unit_layout_and_wording_reads_the_same_and_quiet
         layouts = [[values], [TIME, values], [values.reshape(-1, 5)], [values.reshape(-1, 8)]]
         head = "".join(f"{comment}{title}\n" for title in random.permutation(titles))
         assert_right(fk.read_records(saved(head + lines(*layouts[random.integers(4)], mark=mark))))
+
+
+@pytest.mark.parametrize("line", ["scaled to Sa(T1=1.0 s) = 0.5 g", "Scale factor: 1.0"])
+@pytest.mark.parametrize("comment", ["", "# ", "% "])
+def test_a_word_of_scale_is_quoted_and_changes_nothing(saved, warns, comment, line):
+    with warns("unused", re.escape(f"line 3, '{comment}{line}'")):
+        assert_right(fk.read_records(saved(f"Unit: gal\ndt = 0.02\n{comment}{line}\n{lines(GAL)}")))
 
 
 @pytest.mark.parametrize(
@@ -201,12 +207,12 @@ def test_a_line_that_could_change_the_record_is_refused_or_named(saved, line, pl
     assert any(words in str(caught.value) for words in (line, "200 Hz", "10^-3 g"))
 
 
-def test_the_caller_wins_over_a_rate_that_is_only_likely(saved):
+def test_the_caller_wins_over_a_rate_that_is_only_likely(saved, warns):
     path = saved("Frecuencia: 50 Hz\nUnit: gal\n" + lines(GAL))
-    with pytest.warns(fk.FragkitWarning, match="took the time step to be 0.02 s"):
+    with warns("guessed", "line 1: .*0.02.*'Frecuencia: 50 Hz'"):
         assert_right(fk.read_records(path))
     assert_right(fk.read_records(path, dt=0.02))
-    with pytest.warns(fk.FragkitWarning, match="no use of 'Frecuencia"):
+    with warns("unused", "line 1, 'Frecuencia: 50 Hz'"):
         assert fk.read_records(path, dt=0.01)[0].dt == 0.01
 
 
@@ -215,8 +221,6 @@ def test_the_caller_wins_over_a_rate_that_is_only_likely(saved):
     [
         ("dt = 0.02\n" + lines(GAL), "unit", "gal"),
         ("Unit: gal\n" + lines(GAL), "dt", 0.02),
-        ("dt = 0.02\nconverted from m/s2 to gal\n" + lines(GAL), "unit", "gal"),
-        ("Unit: gal\nrecorded at dt = 0.01, saved at dt = 0.02\n" + lines(GAL), "dt", 0.02),
     ],
     ids=lambda value: str(value)[:12],
 )
@@ -225,6 +229,24 @@ def test_an_error_names_the_argument_that_settles_it(saved, text, argument, answ
         fk.read_records(saved(text))
     assert refusal.value.argument == argument
     assert_right(fk.read_records(saved(text), **{argument: answer}))
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "argument", "answer"),
+    [
+        ("dt = 0.02", "converted from m/s2 to gal", "unit", "gal"),
+        ("Unit: gal", "recorded at dt = 0.01, saved at dt = 0.02", "dt", 0.02),
+    ],
+)
+def test_a_note_with_two_answers_is_asked_about_and_then_quoted(
+    saved, warns, first, second, argument, answer
+):
+    path = saved(f"{first}\n{second}\n{lines(GAL)}")
+    with pytest.raises(ArgumentError) as refusal:
+        fk.read_records(path)
+    assert refusal.value.argument == argument
+    with warns("unused", f"line 2, '{second}'"):
+        assert_right(fk.read_records(path, **{argument: answer}))
 
 
 @pytest.mark.parametrize("head", ["0.02\n400\n", "400\n0.02\n", "0.02 400\n", "400 0.02\n"])
@@ -252,7 +274,6 @@ SPECTRUM = 100 * np.minimum(4 + 30 * TIME, 5 / np.maximum(TIME, 0.5))
         (lines(TIME + 0.01 * (TIME > 3.99), GAL), "line 201: time goes from 3.98 to 4.01"),
         (lines(TIME, SPECTRUM), "never change sign"),
         ("T (s),Sa (gal)\n" + lines(TIME, SPECTRUM, mark=","), "never change sign"),
-        ("Design spectrum\ndt = 0.02\n" + lines(SPECTRUM), "never change sign"),
         ("dt = 0.02\n" + lines(THREE), "separate series"),
         ("dt = 0.02\nA,B,C\n" + lines(THREE, mark=","), "no headings with units or directions"),
         ("t x v\n" + lines(TIME, GAL, GAL), "no headings with units or directions"),
@@ -274,15 +295,21 @@ def test_what_is_not_a_record_is_refused(saved, text, cause):
         (lines(np.random.default_rng(0).normal(0, 50, (400, 3))), "3 columns as one series"),
         (lines(GAL, 0.98 * GAL), "2 columns as one series"),
         ("0.02\n" + lines(GAL / 1000), "took 0.02, at its start"),
-        ("time,force (kN)\n" + lines(TIME, GAL, mark=","), "brackets"),
-        ("Unit: g\ntime,acc (gal)\n" + lines(TIME, GAL, mark=","), "names g too"),
-        (lines(TIME, GAL, mark=",").replace("\n", ",g\n"), "column of units"),
+        ("time,force (kN)\n" + lines(TIME, GAL, mark=","), "'force .kN.'"),
+        ("Unit: g\ntime,acc (gal)\n" + lines(TIME, GAL, mark=","), "line 1, 'Unit: g'"),
+        (lines(TIME, GAL, mark=",").replace("\n", ",g\n"), "column 2 .g."),
     ],
     ids=lambda value: value[:12],
 )
 def test_what_may_not_be_as_it_was_read_is_questioned(saved, text, doubt):
     with pytest.warns(fk.FragkitWarning, match=doubt):
         fk.read_records(saved(text), unit="gal", dt=0.02)
+
+
+def test_a_spectrum_with_a_stated_step_is_questioned(saved, warns):
+    path = saved("Design spectrum\ndt = 0.02\n" + lines(SPECTRUM))
+    with warns("wrong-quantity", "never change sign"):
+        assert_right(fk.read_records(path, unit="gal"), SPECTRUM)
 
 
 @pytest.mark.parametrize(

@@ -102,7 +102,7 @@ def test_the_recorders_step_does_not_stand_in_for_that_of_a_resampled_series(sav
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (cosmos("Raw acceleration counts", unit="counts(50)"), "COSMOS file holds raw .* counts"),
+        (cosmos("Raw acceleration counts", unit="counts(50)"), "holds raw .* counts"),
         (cosmos("Velocity data"), "holds velocity"),
         (cosmos()[:-200], "cut short|not numbers"),
         (cosmos().replace("     100 acc", "      80 acc"), "goes on"),

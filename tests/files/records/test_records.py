@@ -131,8 +131,6 @@ def test_any_encoding_and_line_ending(read, text, encoding, ending):
         (CSV, {"unit": "cm"}, "one of acceleration"),
         (CSV.replace("\n0.50,", "\n0.53,"), {}, "line 27: time goes from"),
         (CSV.replace(f"0.50,{VALUES[25]}\n", ""), {}, "line 27: time goes from 0.48 to 0.52"),
-        (CSV.replace(f",{VALUES[25]}", ",NaN"), {}, "line 27: 'NaN' is not a number"),
-        (CSV.replace(f",{VALUES[25]}", ","), {}, "line 27: 1 values"),
         (CSV.replace("acc (g)", "velocity (cm/s)"), {}, "no column holds"),
         (CSV.replace("time (s),acc", "period (s),psa"), {}, "no column holds|not the time"),
         (CSV + "\nsecond channel\n" + CSV, {}, "line 62: text amid"),
@@ -141,21 +139,15 @@ def test_any_encoding_and_line_ending(read, text, encoding, ending):
         ("70 0.02\n" + rows("{a}"), {"unit": "g"}, "counts 70 values"),
         ("nan\n" + rows("{a}"), {"unit": "g", "dt": 0.02}, "line 1"),
         ("EVENT_NAME: x\n" + rows("{a}"), {"unit": "g", "dt": 0.02}, "ESM"),
-        ("time,acc (g)\n" + rows("{t:.2f},"), {"dt": 0.02}, "like time"),
-        (CSV.replace("0.00,0.0", "about 0,0.0"), {}, "line 2: .*neither headings nor numbers"),
         ("1500\n" + rows("{a}"), {"unit": "g", "dt": 0.02}, "counts 1500"),
-        ("Period (s) Spectral acceleration (g)\n" + rows("{t:.2f} {a}"), {}, "not describe"),
         ("Velocity time history\nX\n" + rows("{t:.2f} {a}"), {"unit": "gal"}, "not describe"),
         ("VELOCITY IN CM/S\ndt = 0.02\n" + rows("{a}"), {"unit": "gal"}, "not describe"),
         ("time (s),acc (g),v\n" + rows("{t:.2f},{a},1"), {"unit": "g"}, "no headings with units"),
         ("# NS\n0.1\n0.2\n# EW\n0.3\n", {"unit": "g", "dt": 0.02}, "line 4: a comment amid"),
         (CSV.replace("(g)", "(10^-3 m/s2)"), {}, "is not known"),
         (CSV.replace("(g)", "(m s-2)"), {"unit": "g"}, "the file is in m/s2"),
-        ("Scale factor: 0.001\n" + CSV, {}, "Scale factor"),
         ("dt = 20\n" + rows("{a}"), {"unit": "g"}, "below 1 s"),
-        ('a\n0.1\n""\n0.2', {"unit": "g", "dt": 0.02}, "line 3: a value is missing"),
         ("acc (mm/s2)\n120\n-3,127\n850", {"dt": 0.02}, "thousands"),
-        ("", {}, "no rows of numbers"),
         (bytes(range(256)), {}, "not a text file"),
     ],
 )
@@ -164,10 +156,44 @@ def test_refusals_name_the_cause(read, text, options, cause):
         read(text, **options)
 
 
+@pytest.mark.parametrize(
+    ("text", "options", "code", "place"),
+    [
+        (CSV.replace(f",{VALUES[25]}", ",NaN"), {}, "bad-value", "line 27: .*'acc"),
+        (CSV.replace(f",{VALUES[25]}", ","), {}, "bad-value", "line 27: .*'acc"),
+        ('a\n0.1\n""\n0.2', {"unit": "g", "dt": 0.02}, "bad-value", "line 3: "),
+        ("time,acc (g)\n" + rows("{t:.2f},"), {"dt": 0.02}, "malformed", "motion.dat"),
+        (
+            "Period (s) Spectral acceleration (g)\n" + rows("{t:.2f} {a}"),
+            {},
+            "wrong-quantity",
+            "'Period .s.'",
+        ),
+        ("", {}, "malformed", "motion.dat"),
+    ],
+    ids=["NaN", "blank", "empty quotes", "no values", "spectrum", "empty"],
+)
+def test_refusals_have_a_code_and_a_place(read, refuses, text, options, code, place):
+    with refuses(code, place):
+        read(text, **options)
+
+
+def test_a_factor_above_a_table_is_quoted_and_not_applied(read, warns):
+    with warns("unused", "line 1, 'Scale factor: 0.001'"):
+        assert_clean(read("Scale factor: 0.001\n" + CSV))
+
+
+def test_a_first_row_that_starts_with_a_word_is_quoted_and_left_out(read, warns):
+    with warns("unused", "line 2, 'about 0,0.0'"):
+        (record,) = read(CSV.replace("0.00,0.0", "about 0,0.0"))
+    assert record.dt == pytest.approx(0.02)
+    assert record.acceleration == pytest.approx(VALUES[1:] * fk.G)
+
+
 @pytest.mark.parametrize("remark", ["G X 10", "G, SCALE FACTOR = 2.5"])
-def test_a_factor_in_a_peer_header_is_named(read, remark):
-    with pytest.warns(fk.FragkitWarning, match=f"no use of .*{remark}"):
-        read(at2(unit=remark))
+def test_a_factor_in_a_peer_header_is_named(read, warns, remark):
+    with warns("unused", f"line 3, .*{remark}"):
+        assert_clean(read(at2(unit=remark)))
 
 
 def test_a_record_for_each_channel(read):
@@ -236,15 +262,17 @@ def test_a_damaged_file_is_read_or_refused_and_nothing_else(read, text, at, cut,
         assert np.isfinite(record.pga)
     for warning in caught:
         assert warning.category is fk.FragkitWarning and damaged != text
-        assert is_true_of(str(warning.message), damaged, record), warning.message
+        assert is_true_of(warning.message, damaged, record), warning.message
 
 
 def is_true_of(warning, text, record):
     """Whether `warning` tells of something that is in the text, or in the record if it was read."""
-    if unused := re.search(
-        r"no use of (?:the brackets in the heading )?'(.*?)'[;,]?( |$)", warning
-    ):
-        return "".join(unused[1].replace("\\t", "").split()) in "".join(text.split())
+    code, warning = warning.code, str(warning)
+    if code == "unused" and (quotes := re.findall(r"line (\d+), '(.*?)'(?:;|$)", warning)):
+        lines = ["".join(line.split()) for line in text.split("\n")]
+        return all("".join(q.replace("\\t", "").split()) in lines[int(n) - 1] for n, q in quotes)
+    if code == "wrong-quantity" and (heading := re.search("took '(.*)' for", warning)):
+        return "".join(heading[1].split()) in "".join(text.split())
     if pga := re.search(r"its PGA is (\S+) g, which is (more|less)", warning, re.IGNORECASE):
         in_g = float(pga[1])
         unreal = in_g > 3 if pga[2] == "more" else in_g < 0.001

@@ -100,12 +100,12 @@ def test_a_harmless_column_is_only_listed(saved, study, medians, name):
         assert medians(data) == medians(fk.read_results(study(kind)))
 
 
-def test_a_surveys_counts(saved, medians):
+def test_a_surveys_counts(warns, medians):
     table = pd.DataFrame({"PGA (g)": np.repeat([0.1, 0.3, 0.6], 2), "DS": [0, 1] * 3})
     counts = [80, 20, 45, 55, 12, 88]
     known = [fk.fit_stripes([0.1, 0.3, 0.6], counts[1::2], 100).median]
     assert medians(fk.read_results(table.assign(n_bldgs=counts))) == pytest.approx(known, 1e-5)
-    with pytest.warns(fk.FragkitWarning, match="'棟数' may count.*count="):
+    with warns("unused", "'棟数'.*count="):
         fk.read_results(table.assign(棟数=counts))
 
 
@@ -130,10 +130,6 @@ def test_a_row_of_totals_is_no_run(saved, study, medians, kind, label, statistic
         table.insert(0, "name", [f"r{n}" for n in range(80)])
     total = table.iloc[:, 1:].agg(statistic).round(5)
     text = table.to_csv(index=False) + ",".join([label, *map(str, total)]) + "\n"
-    if (kind, statistic) == ("stripes", "median") or (kind, label) == ("stripes", "平均"):
-        with pytest.raises(fk.InputError, match="line 10"):  # One number is too little to go by.
-            fk.read_results(saved(text))
-        return
     with pytest.warns(fk.FragkitWarning, match=f"left out 1 rows .* line {len(table) + 2}"):
         assert medians(fk.read_results(saved(text))) == medians(fk.read_results(study(kind)))
 
@@ -145,12 +141,12 @@ def test_a_mean_with_no_label_is_kept_with_a_warning(study):
 
 
 @pytest.mark.parametrize("layout", ["long", "columns", "rows"])
-def test_a_mean_curve_is_no_record(saved, study, medians, layout):
+def test_a_mean_curve_is_no_record(saved, warns, study, medians, layout):
     wide = study("ida").pivot(index="PGA (g)", columns="record", values="drift")
     wide = wide.assign(Mittel=wide.mean(axis=1).round(5), Streuung=wide.std(axis=1))
     long = wide.reset_index().melt("PGA (g)", value_name="drift")
     table = {"long": long, "columns": wide, "rows": wide.T}[layout]
-    with pytest.warns(fk.FragkitWarning, match="left out .*Mittel.*Streuung"):
+    with warns("rows-left-out", "line 14, line 15" if layout == "rows" else "Mittel.*Streuung"):
         data = fk.read_results(saved(table.to_csv()))
     assert medians(data) == pytest.approx(medians(fk.read_results(study("ida"))))
 
@@ -167,7 +163,6 @@ def test_a_mean_curve_is_no_record(saved, study, medians, layout):
         "# PGA in g, drift in %\nPGA,drift\n0.2,1\n0.4,2\n",
         "Einheit: g\nPGA,drift\n0.2,0.01\n0.4,0.02\n",
         "PGA,drift\n0.2,0.01\n0.4,0.02\nAll accelerations are PGA in g\n",
-        "# A 3 x 10 m frame of 0.6 s, 5% damping, e.g. up to 2 g\nPGA (g),drift\n0.2,1\n0.4,2\n",
     ],
 )
 def test_a_unit_is_found_wherever_it_stands(saved, text):
@@ -178,11 +173,7 @@ def test_a_unit_is_found_wherever_it_stands(saved, text):
 @pytest.mark.parametrize(
     ("top", "words"),
     [
-        ("# PGA in gal\nPGA (g),drift", "line 1: .*cm/s2"),
-        ("# drift in %\nPGA (g),drift (mm)", "line 1: .*%"),
         ("PGA (g),drift\nm/s2,-", "line 2: .*stands over"),
-        ("# drift x 1000\nPGA (g),drift", "line 1: .*factor"),
-        ("# values multiplied by 100\nPGA (g),drift", "line 1: .*factor"),
         ("PGA (0.01 g),drift", "factor"),
         ("PGA (g) x 10^-3,drift", "factor"),
     ],
@@ -195,15 +186,27 @@ def test_a_unit_or_factor_that_cannot_be_used_is_refused(saved, top, words):
 @pytest.mark.parametrize(
     ("top", "words"),
     [
-        ("# Beschleunigungen sind in m/s2\nPGA,drift", "line 1 names the unit m/s2"),
-        ("# Werte \u00d7 100\nPGA,drift", "line 1 may give a factor"),
-        ("PGA (ガル),drift", "not known"),
-        ("PGA,drift (x1000)", "has a factor"),
+        ("# Beschleunigungen sind in m/s2\nPGA,drift", "line 1, '# Beschleunigungen sind in m/s2'"),
+        ("# Werte \u00d7 100\nPGA,drift", "line 1, '# Werte \u00d7 100'"),
+        ("# PGA in gal\nPGA (g),drift", "line 1, '# PGA in gal'"),
+        ("# drift in %\nPGA (g),drift (mm)", "line 1, '# drift in %'"),
+        ("# drift x 1000\nPGA (g),drift", "line 1, '# drift x 1000'"),
+        ("# values multiplied by 100\nPGA (g),drift", "line 1, '# values multiplied by 100'"),
+        ("PGA (ガル),drift", "ガル"),
+        ("PGA,drift (x1000)", "'drift .x1000.'"),
     ],
 )
-def test_a_unit_or_factor_that_may_not_apply_is_named(saved, top, words):
-    with pytest.warns(fk.FragkitWarning, match=words):
-        fk.read_results(saved(top + "\n0.2,0.01\n0.4,0.02\n"), measure="PGA [g]")
+def test_a_unit_or_factor_that_may_not_apply_is_named(saved, warns, top, words):
+    with warns("unused", words):
+        data = fk.read_results(saved(top + "\n0.2,0.01\n0.4,0.02\n"), measure="PGA [g]")
+    assert data.table[["im", "demand"]].to_numpy().tolist() == [[0.2, 0.01], [0.4, 0.02]]
+
+
+def test_numbers_on_the_structure_are_quoted_and_change_no_unit(saved, warns):
+    note = "# A 3 x 10 m frame of 0.6 s, 5% damping, e.g. up to 2 g"
+    with warns("unused", f"line 1, '{note}'"):
+        data = fk.read_results(saved(f"{note}\nPGA (g),drift\n0.2,1\n0.4,2\n"))
+    assert (data.measure, data.table["im"].tolist()) == ("PGA [g]", [0.2, 0.4])
 
 
 @pytest.mark.parametrize("first", [",none", "?,none", "n/a,slight"])

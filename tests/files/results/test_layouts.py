@@ -40,7 +40,7 @@ def test_two_buildings_are_refused_until_they_are_parted(saved, study, medians):
     strong = weak.assign(drift=weak["drift"] / 1.5)
     both = pd.concat([weak.assign(Bauwerk="weak"), strong.assign(Bauwerk="strong")])
     path = saved(both.to_csv(index=False))
-    with pytest.raises(ChoiceError, match="line 98: .*by='Bauwerk'") as caught:
+    with pytest.raises(ChoiceError, match="line 98: .*'Bauwerk'.*by=") as caught:
         fk.read_results(path)
     assert (caught.value.argument, caught.value.choices) == ("by", ["Bauwerk"])
     parts = fk.read_results(path, by="Bauwerk")
@@ -59,7 +59,7 @@ def test_groups_of_two_columns_keep_their_lines(saved):
         fk.read_results(saved(text.format(-1)), by=["a", "b"])
 
 
-def test_counts_with_no_column_of_trials(saved, study, medians):
+def test_counts_with_no_column_of_trials(saved, warns, study, medians):
     table = study("stripes")
     known = [fk.fit_stripes(LEVELS, table["failures"], 40).median]
     bare = table.drop(columns="n")
@@ -70,8 +70,9 @@ def test_counts_with_no_column_of_trials(saved, study, medians):
         with pytest.raises(ArgumentError) as caught:
             fk.read_results(frame, **options)
         assert caught.value.argument == "runs_per_level"
-    with pytest.raises(fk.InputError, match="line 1: .*40 runs"):
-        fk.read_results(saved("# 40 records per level\n" + bare.to_csv()), runs_per_level=45)
+    with warns("unused", "line 1, '# 40 records per level'"):
+        data = fk.read_results(saved("# 40 records per level\n" + bare.to_csv()), runs_per_level=45)
+    assert data.table["trials"].tolist() == [45] * 8
 
 
 @pytest.mark.parametrize("turned", [False, True])

@@ -121,7 +121,7 @@ def test_columns_may_be_named_or_counted(saved):
     )
 
 
-@pytest.mark.filterwarnings("ignore:the fit extrapolates", "ignore:damage_data.*'Type'.*'Stories'")
+@pytest.mark.filterwarnings("ignore:the fit extrapolates")
 @pytest.mark.parametrize(
     ("name", "known"),
     [
@@ -130,10 +130,11 @@ def test_columns_may_be_named_or_counted(saved):
         ("damage_data", [0.23538, 0.66755, 0.43419, 0.66755, 0.93264, 0.66755, 1.34652, 0.66755]),
     ],
 )
-def test_the_public_tables(samples, name, known):
-    assert facts(
-        fk.read_results(samples / f"fragility/{name}.csv").fit()
-    ).expected == pytest.approx(known, rel=2e-5)
+def test_the_public_tables(samples, findings, name, known):
+    data, said = findings(fk.read_results, samples / f"fragility/{name}.csv")
+    assert facts(data.fit()).expected == pytest.approx(known, rel=2e-5)
+    assert [each.code for each in said] == ["unused"] * (name == "damage_data")
+    assert all("'Type'" in each.text and "'Stories'" in each.text for each in said)
 
 
 def test_the_public_cloud(samples):
@@ -156,7 +157,7 @@ def test_the_public_cloud(samples):
         (
             "im,none,slight,partial collapse\n0.1,5,2,0\n0.2,3,3,4\n",
             {},
-            "'partial collapse' count a state",
+            "'partial collapse'.*states=",
         ),
         ("im,n,Collapse (%)\n0.2,50,2\n", {}, "not shares"),
         (
