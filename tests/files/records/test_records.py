@@ -271,6 +271,8 @@ def is_true_of(warning, text, record):
     if code == "unused" and (quotes := re.findall(r"line (\d+), '(.*?)'(?:;|$)", warning)):
         lines = ["".join(line.split()) for line in text.split("\n")]
         return all("".join(q.replace("\\t", "").split()) in lines[int(n) - 1] for n, q in quotes)
+    if code == "unused" and (cell := re.search(r"the column .*? \(([^,)]+)", warning)):
+        return cell[1] in text
     if code == "wrong-quantity" and (heading := re.search("took '(.*)' for", warning)):
         return "".join(heading[1].split()) in "".join(text.split())
     if pga := re.search(r"its PGA is (\S+) g, which is (more|less)", warning, re.IGNORECASE):

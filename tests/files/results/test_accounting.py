@@ -197,7 +197,7 @@ def test_a_unit_or_factor_that_cannot_be_used_is_refused(saved, top, words):
     ],
 )
 def test_a_unit_or_factor_that_may_not_apply_is_named(saved, warns, top, words):
-    with warns("unused", words):
+    with warns("unknown-unit" if "ガル" in top else "unused", words):
         data = fk.read_results(saved(top + "\n0.2,0.01\n0.4,0.02\n"), measure="PGA [g]")
     assert data.table[["im", "demand"]].to_numpy().tolist() == [[0.2, 0.01], [0.4, 0.02]]
 

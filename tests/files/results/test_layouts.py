@@ -48,7 +48,7 @@ def test_two_buildings_are_refused_until_they_are_parted(saved, study, medians):
     assert medians(parts["weak"]) == medians(fk.read_results(weak))
     assert medians(parts["strong"]) == pytest.approx(medians(fk.read_results(weak), 0.03))
     assert fk.read_results(path, record=["record", "Bauwerk"]).table["record"].nunique() == 24
-    with pytest.raises(ArgumentError, match="Add a column"):
+    with pytest.raises(ArgumentError, match="row 97: .*by="):
         fk.read_results(both.drop(columns="Bauwerk"))
 
 
