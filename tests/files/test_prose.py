@@ -179,7 +179,6 @@ def test_a_fraction_of_gravity_is_g(saved):
 @pytest.mark.parametrize(
     ("spoil", "words"),
     [
-        (lambda runs: runs.rename(columns={"drift": "ln disp"}), "'ln disp'"),
         (lambda runs: runs.assign(drift=runs["drift"].clip(upper=0.03)), "share the largest"),
         (lambda runs: pd.concat([runs, runs.assign(drift=runs["drift"] / 3)]), "the same order"),
     ],
@@ -187,6 +186,11 @@ def test_a_fraction_of_gravity_is_g(saved):
 def test_a_cloud_that_would_mislead_is_questioned(spoil, words):
     with pytest.warns(fk.FragkitWarning, match=words):
         fk.read_results(spoil(cloud()))
+
+
+def test_a_logarithm_in_a_heading_is_quoted(warns):
+    with warns("unused", "'ln disp'"):
+        fk.read_results(cloud().rename(columns={"drift": "ln disp"}))
 
 
 def test_clouds_with_rounded_demands_are_not():

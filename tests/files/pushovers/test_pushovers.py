@@ -123,7 +123,6 @@ def test_the_recorders_of_opensees(read):
         (PLAIN.replace("(kN)", "x1000 (kN)"), (), "force_unit="),
         (PLAIN.replace("654.0", ""), (), "line 4.*a blank"),
         (PLAIN.replace("Roof displacement (m)", "Drift (%)"), (), "share of"),
-        ("Sd (m),Sa (g)\n" + rows("{u},{v}"), (), "'Sd .m.', 'Sa .g.'.*displacement="),
         (SAP + rows("PUSH Y,{k},{u},{v},10,2,0,12"), (), "PUSH X, PUSH Y; choose"),
         (SAP + rows("PUSH X,{k},{u},{v},10,2,0,12"), (), "line 8: the steps start again"),
         ("Dx (m),Vx (kN),Dy (m),Vy (kN)\n" + rows("{u},{v},1,1"), (), "displacement="),
@@ -146,6 +145,11 @@ def test_nothing_is_guessed(read, text, units, said):
 def test_what_is_not_used_is_named(read, warns, text, said):
     with warns("unused", said):
         assert_the_curve(read(text))
+
+
+def test_a_capacity_spectrum_is_not_taken_for_the_curve(read, refuses):
+    with refuses("choice", "'Sd .m.', 'Sa .g.'.*displacement="):
+        read("Sd (m),Sa (g)\n" + rows("{u},{v}"))
 
 
 def test_millimeters_under_a_heading_in_meters_are_questioned(read):

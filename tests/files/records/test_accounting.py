@@ -295,15 +295,26 @@ def test_what_is_not_a_record_is_refused(saved, text, cause):
         (lines(np.random.default_rng(0).normal(0, 50, (400, 3))), "3 columns as one series"),
         (lines(GAL, 0.98 * GAL), "2 columns as one series"),
         ("0.02\n" + lines(GAL / 1000), "took 0.02, at its start"),
-        ("time,force (kN)\n" + lines(TIME, GAL, mark=","), "'force .kN.'"),
-        ("Unit: g\ntime,acc (gal)\n" + lines(TIME, GAL, mark=","), "line 1, 'Unit: g'"),
-        (lines(TIME, GAL, mark=",").replace("\n", ",g\n"), "column 2 .g."),
     ],
     ids=lambda value: value[:12],
 )
 def test_what_may_not_be_as_it_was_read_is_questioned(saved, text, doubt):
     with pytest.warns(fk.FragkitWarning, match=doubt):
         fk.read_records(saved(text), unit="gal", dt=0.02)
+
+
+@pytest.mark.parametrize(
+    ("text", "code", "quoted"),
+    [
+        ("time,force (kN)\n" + lines(TIME, GAL, mark=","), "wrong-quantity", "'force .kN.'"),
+        ("Unit: g\ntime,acc (gal)\n" + lines(TIME, GAL, mark=","), "unused", "line 1, 'Unit: g'"),
+        (lines(TIME, GAL, mark=",").replace("\n", ",g\n"), "unused", "column 2 .g."),
+    ],
+    ids=["heading", "note", "column"],
+)
+def test_another_unit_is_quoted_and_not_applied(saved, warns, text, code, quoted):
+    with warns(code, quoted):
+        assert_right(fk.read_records(saved(text), unit="gal", dt=0.02))
 
 
 def test_a_spectrum_with_a_stated_step_is_questioned(saved, warns):

@@ -102,7 +102,6 @@ def test_the_recorders_step_does_not_stand_in_for_that_of_a_resampled_series(sav
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (cosmos("Raw acceleration counts", unit="counts(50)"), "holds raw .* counts"),
         (cosmos("Velocity data"), "holds velocity"),
         (cosmos()[:-200], "cut short|not numbers"),
         (cosmos().replace("     100 acc", "      80 acc"), "goes on"),
@@ -116,6 +115,11 @@ def test_the_recorders_step_does_not_stand_in_for_that_of_a_resampled_series(sav
 def test_what_is_not_a_whole_record_is_refused(saved, text, words):
     with pytest.raises(fk.InputError, match=words):
         fk.read_records(saved(text))
+
+
+def test_raw_counts_are_refused(saved, refuses):
+    with refuses("wrong-quantity", "raw acceleration counts"):
+        fk.read_records(saved(cosmos("Raw acceleration counts", unit="counts(50)")))
 
 
 def test_the_national_samples_need_no_hint(samples):
