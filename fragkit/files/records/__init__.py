@@ -1,1 +1,1 @@
-"""The readers of ground motions: a file for each format."""
+"""The readers of ground motions."""

@@ -1,24 +1,20 @@
-"""From the numbers in a file to a record: blocks of values, the unit, the step and the limits."""
+"""From the numbers in a file to a record: the unit, the step and the limits."""
 
 import math
-from array import array
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fragkit import _checks as checks
-from fragkit._checks import Floats
 from fragkit.errors import InputError
 from fragkit.files.symbols import known_unit
-from fragkit.files.text import Text, spaced, to_number
-from fragkit.files.values import IN_NUMBERS, holds_only
+from fragkit.files.text import Text
 from fragkit.motions.records import Record
 from fragkit.units import conversion, si_unit
 
 MOST_SAMPLES = 5_000_000
 NOT_ACCELERATION = "not-acceleration"  # The code of a file that is passed over in a folder.
-_STRETCH = 2000  # Lines that are converted at once.
 
 
 @dataclass(frozen=True)
@@ -73,71 +69,3 @@ def other_quantity(text: Text, held: str, index: int | None = None) -> InputErro
     """The error for a file of a known format that holds something else."""
     cause = f"this file holds {held.lower()[:60]}, not acceleration in time"
     return text.error(cause, index, NOT_ACCELERATION)
-
-
-def warn_uncorrected(text: Text) -> None:
-    text.warn(
-        "uncorrected",
-        "this acceleration is uncorrected, so its baseline may drift and its long periods may be "
-        "noise; use the corrected file (volume 2) if there is one",
-    )
-
-
-def read_block(text: Text, first: int, count: int, width: int = 0) -> tuple[Floats, int]:
-    """`count` numbers from the line `first` on, and the index of the line after them.
-
-    Numbers that touch with no sign between them are cut at every `width` characters.
-    """
-    require_few(text, count)
-    values, index = regular_start(text, first, count)
-    while len(values) < count:
-        if index >= len(text.lines):
-            raise text.error(
-                f"the file ends after {len(values)} of {count} values; is it cut short?"
-            )
-        line = text.lines[index]
-        numbers = [to_number(word) for word in spaced(line).split()]
-        if None in numbers and width:  # The fields end flush, and the first has lost its spaces.
-            ends = range(len(line), 0, -width)[::-1]
-            numbers = [to_number(line[max(end - width, 0) : end].strip()) for end in ends]
-        if None in numbers:
-            raise text.error(f"{line[:40]!r} is not numbers, after {len(values)} of {count}", index)
-        values.extend(number for number in numbers if number is not None)
-        index += 1
-    if any(values[count:]):  # Some writers fill their last line with zeros.
-        raise text.error(f"there are more values than the {count} that are counted", index - 1)
-    return np.array(values)[:count], index
-
-
-def regular_start(text: Text, first: int, count: int) -> tuple["array[float]", int]:
-    """As many of `count` values as whole stretches of clean lines hold, and the next line."""
-    values, index = array("d"), first
-    while count - len(values) > _STRETCH:
-        joined = " ".join(text.lines[index : index + _STRETCH])
-        if not joined.strip() or len(joined) > 10**7 or not holds_only(IN_NUMBERS + " \t", joined):
-            break
-        try:
-            numbers = np.loadtxt([joined.replace("D", "E").replace(",", ".")], ndmin=1)
-        except ValueError:
-            break
-        if len(values) + len(numbers) >= count:
-            break
-        values.frombytes(numbers.tobytes())
-        index += _STRETCH
-    return values, index
-
-
-def require_end(text: Text, index: int, count: int, stop: int | None = None) -> None:
-    """Refuse whatever follows the values that the header counts, up to the line `stop`."""
-    for later in range(index, len(text.lines) if stop is None else stop):
-        if any(map(str.isdigit, text.lines[later])):
-            cause = f"the file goes on after the {count} values that its header counts"
-            raise text.error(cause, later)
-
-
-def stated(text: Text, name: str, value: str | None) -> float:
-    """A number from the header, which must be there and above 0."""
-    number = to_number((value or "").strip())
-    if number is None or not 0 < number < 1e30:
-        raise text.error(f"the header gives no usable {name}: {(value or '')[:40]!r}")
-    return number

@@ -7,9 +7,8 @@ from pathlib import Path
 
 from fragkit import _checks as checks
 from fragkit.errors import ArgumentError, Finding, InputError, warn
-from fragkit.files.records import cosmos, csmip, esm, geonet, knet, smc
-from fragkit.files.records.channels import NOT_ACCELERATION, Channel, warn_uncorrected
-from fragkit.files.records.peer import is_peer, read_peer
+from fragkit.files.records import labeled, volumes
+from fragkit.files.records.channels import NOT_ACCELERATION, Channel
 from fragkit.files.records.plain import read_plain
 from fragkit.files.sources import as_path, contents, load
 from fragkit.files.symbols import known_unit
@@ -21,11 +20,11 @@ from fragkit.units import conversion, si_unit
 _REAL_PGA_G = (1e-6, 10.0)
 _REAL_STEP_S = (1e-5, 0.1)
 _READERS = {
-    esm.SIGNATURE: esm.read_esm,
-    knet.SIGNATURE: knet.read_knet,
-    cosmos.SIGNATURE: cosmos.read_cosmos,
-    geonet.SIGNATURE: geonet.read_geonet,  # Before CSMIP, whose first words it shares.
-    csmip.SIGNATURE: csmip.read_csmip,
+    labeled.ESM: labeled.read_esm,
+    labeled.KNET: labeled.read_knet,
+    volumes.COSMOS: volumes.read_cosmos,
+    volumes.GEONET: volumes.read_geonet,  # Before CSMIP, whose first words it shares.
+    volumes.CSMIP: volumes.read_csmip,
 }
 _NOTES = ("*readme*", "licen[cs]e*", "*searchresults.csv", "*.pdf", "*.png", "*.ps", "*.ps.gz")
 
@@ -116,8 +115,8 @@ def _channels(text: Text, name: str, unit: str | None, dt: float | None) -> list
     for signature, reader in _READERS.items():
         if re.search(signature, head, re.MULTILINE | re.IGNORECASE):
             return reader(text, name)
-    if re.search(smc.SIGNATURE, head, re.MULTILINE | re.IGNORECASE):
-        return smc.read_smc(text, name, unit)
+    if re.search(volumes.SMC, head, re.MULTILINE | re.IGNORECASE):
+        return volumes.read_smc(text, name, unit)
     if re.search(r"(?i)\buncorrected acc", head.strip().partition("\n")[0]):
-        warn_uncorrected(text)
-    return read_peer(text, name) if is_peer(text) else read_plain(text, name, unit, dt)
+        volumes.warn_uncorrected(text)
+    return labeled.read_peer(text, name) or read_plain(text, name, unit, dt)
