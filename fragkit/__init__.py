@@ -48,7 +48,7 @@ if TYPE_CHECKING:
     from fragkit.density.surrogate import surrogate_curve
     from fragkit.density.transport import evolve_density
     from fragkit.files.exchange.models import read_fragility, write_fragility
-    from fragkit.files.exchange.vulnerability_writer import write_vulnerability
+    from fragkit.files.exchange.nrml_writer import write_vulnerability
     from fragkit.files.hazards.reader import read_hazard
     from fragkit.files.pushovers import read_pushover
     from fragkit.files.records.reader import read_records
@@ -83,7 +83,7 @@ _LOADED_ON_USE = {
     "density.surrogate": "surrogate_curve",
     "density.transport": "evolve_density",
     "files.exchange.models": "read_fragility write_fragility",
-    "files.exchange.vulnerability_writer": "write_vulnerability",
+    "files.exchange.nrml_writer": "write_vulnerability",
     "files.hazards.reader": "read_hazard",
     "files.pushovers": "read_pushover",
     "files.records.reader": "read_records",

@@ -19,20 +19,9 @@ from fragkit.fragility.family import CurveFamily
 from fragkit.fragility.model import FragilityModel
 from fragkit.fragility.systems import System
 
-FORMAT, VERSION = "fragkit fragility", 2
-_EARLIER = (1,)  # Version 1 has no named elements, and no HCLPF.
-_KINDS: dict[str, Any] = {
-    kind.__name__: kind
-    for kind in (
-        Lognormal,
-        ClampedLognormal,
-        Tabulated,
-        CollapseMixture,
-        CurveFamily,
-        System,
-        Element,
-    )
-}
+FORMAT, VERSION = "fragkit fragility", 2  # Version 1 has no named elements, and no HCLPF.
+_CURVES = (Lognormal, ClampedLognormal, Tabulated, CollapseMixture, CurveFamily, System, Element)
+_KINDS: dict[str, Any] = {kind.__name__: kind for kind in _CURVES}
 
 
 def to_json(models: Mapping[str, FragilityModel]) -> str:
@@ -58,40 +47,30 @@ def from_json(text: Text) -> dict[str, FragilityModel]:
     whole = parse_json(text)
     if whole.get("format") != FORMAT:
         raise text.error(f'this JSON does not say "format": "{FORMAT}"')
-    if (version := whole.get("format_version")) not in (*_EARLIER, VERSION):
-        raise text.error(
-            f"its format is version {version!r:.20}; this fragkit reads up to {VERSION}, so upgrade"
-        )
+    if (version := whole.get("format_version")) not in range(1, VERSION + 1):
+        raise text.error(f"its format is version {version!r:.20}, not {VERSION}; upgrade fragkit")
     try:
         unknown = set(whole) - {"format", "format_version", "models"}
-        for entry in whole["models"].values():
+        models = {}
+        for name, entry in whole["models"].items():
             unknown |= set(entry) - {"states", "curves", "details"}
-        if unknown:
-            text.warn(
-                "unused",
-                f"did not use the keys {checks.some(map(repr, sorted(unknown)))}",
-            )
-        return {
-            name: FragilityModel(
-                map(_curve, entry["curves"]), entry["states"], details=entry.get("details")
-            )
-            for name, entry in whole["models"].items()
-        }
+            curves = map(_curve, entry["curves"])
+            models[name] = FragilityModel(curves, entry["states"], details=entry.get("details"))
     except InputError:
         raise
-    except KeyError as error:
-        raise text.error(f"a model lacks a part, or has an unknown one: {error!s:.60}") from None
-    except (TypeError, AttributeError, ValueError, OverflowError, RecursionError) as error:
-        raise text.error(f"a model lacks a part, or has a wrong one ({error!s:.120})") from None
+    except (KeyError, TypeError, AttributeError, ValueError, OverflowError, RecursionError) as e:
+        raise text.error(f"a model lacks a part, or has a wrong one ({e!s:.120})") from None
+    if unknown:
+        text.warn("unused", f"did not use the keys {checks.some(map(repr, sorted(unknown)))}")
+    return models
 
 
 def _plain(value: Any) -> Any:
     if isinstance(value, Curve):
         if (kind := type(value).__name__) not in _KINDS:
             raise InputError(f"a {kind} cannot be stored; give its points to fk.Tabulated")
-        return {"kind": kind} | {
-            f.name: _plain(getattr(value, f.name)) for f in fields(_KINDS[kind])
-        }
+        parts = {f.name: _plain(getattr(value, f.name)) for f in fields(_KINDS[kind])}
+        return {"kind": kind} | parts
     if isinstance(value, tuple):
         return list(map(_plain, value))
     return value.tolist() if isinstance(value, np.ndarray | np.generic) else value

@@ -6,12 +6,11 @@ from collections.abc import Iterable, Mapping
 
 from fragkit import _checks as checks
 from fragkit._whole import write_whole
-from fragkit.errors import InputError
+from fragkit.errors import ArgumentError, Finding, InputError
 from fragkit.files.exchange.fragility_json import from_json, to_json
 from fragkit.files.exchange.nrml import from_nrml
 from fragkit.files.exchange.nrml_writer import to_nrml
-from fragkit.files.exchange.pelicun import from_pelicun
-from fragkit.files.exchange.pelicun_writer import to_pelicun
+from fragkit.files.exchange.pelicun import from_pelicun, to_pelicun
 from fragkit.files.sources import as_path, read_text
 from fragkit.files.text import Text
 from fragkit.fragility.curves import Curve, Lognormal, Tabulated
@@ -55,10 +54,8 @@ def _question(text: Text, models: Mapping[str, FragilityModel]) -> None:
             if isinstance(curve, Tabulated) and curve.probability[0] <= 0.5 <= curve(curve.im[-1]):
                 tabulated_medians[model.measure].append(curve.median)
     if in_percent:
-        text.warn(
-            "unlikely-number",
-            f"the drifts of {checks.some(in_percent)} look like percentages; 2% is 0.02",
-        )
+        cause = f"the drifts of {checks.some(in_percent)} look like percentages; 2% is 0.02"
+        text.warn("unlikely-number", cause)
     for label, medians in tabulated_medians.items():
         question_intensity(medians, label)
 
@@ -82,5 +79,6 @@ def write_fragility(
         raise InputError(f"each model's name must be text, not {checks.some(map(repr, models))}")
     target = as_path(path)
     if format == "json" and target.suffix.lower() in (".xml", ".csv"):
-        raise InputError(f"{target.name} would hold JSON; pass format='nrml' or format='pelicun'")
+        advice = "pass {format}='nrml' or {format}='pelicun'"
+        raise ArgumentError(Finding("not-stated", f"{target.name} would hold JSON", advice=advice))
     write_whole(target, _WRITERS[format]({name: as_model(one) for name, one in models.items()}))

@@ -4,14 +4,13 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from typing import Any
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element, SubElement
 
 import numpy as np
 
 from fragkit import _checks as checks
 from fragkit._checks import Floats
 from fragkit.errors import InputError
-from fragkit.files.exchange.nrml_04 import upgraded
 from fragkit.files.markup import parse_xml, tag_of
 from fragkit.files.symbols import engine_measure
 from fragkit.files.text import Text, to_number
@@ -31,6 +30,8 @@ _KNOWN = {
     "params": ("ls", "mean", "stddev"),
     "poes": ("ls",),
 }
+# Files of 0.4 may give these once for the whole model.
+_OF_LEVELS = {"IMT": "imt"} | {name: name for name in ("imlUnit", "minIML", "maxIML")}
 _FLOOR = 0.001  # A probability with no shaking that is enough to govern a risk.
 
 
@@ -39,7 +40,7 @@ def from_nrml(text: Text) -> dict[str, FragilityModel]:
     if len(found := root.findall("{*}fragilityModel")) != 1:
         holds = checks.some(map(tag_of, root)) or tag_of(root)
         raise text.error(f"this XML holds {holds}, where NRML 0.5 or 0.4 has one fragilityModel")
-    model = found[0] if found[0].find("{*}ffs") is None else upgraded(found[0])
+    model = found[0] if found[0].find("{*}ffs") is None else _upgraded(found[0])
     states = (_only(model, "limitStates").text or "").replace(",", " ").split()
     about: dict[str, Any] = {name: model.get(name, usual) for name, usual in ABOUT.items()}
     about["description"] = " ".join((model.findtext("{*}description") or "").split())
@@ -60,19 +61,15 @@ def from_nrml(text: Text) -> dict[str, FragilityModel]:
                 details["nrml"]["function"], name = name, f"{name} ({levels.get('imt')})"
             if name in models:
                 raise InputError("it is given twice")
-            models[name] = FragilityModel(
-                _curves(function, levels, states), states, details=details
-            )
+            curves = _curves(function, levels, states)
+            models[name] = FragilityModel(curves, states, details=details)
         except InputError as error:
             raise text.error(f"the function {name!r}: {error}") from None
     if not models:
         raise text.error("there is no fragilityFunction in it")
     beside = [f"<{tag_of(child)}>" for child in root if child is not found[0]]
     if unknown := dict.fromkeys([*beside, *_unknown(model)]):
-        text.warn(
-            "unused",
-            f"did not use {checks.some(unknown, 20)}, which NRML does not have there",
-        )
+        text.warn("unused", f"did not use {checks.some(unknown, 20)}, unknown to NRML there")
     for doubt in filter(None, units):
         text.warn("disagreement", doubt)
     _question_floors(text, models)
@@ -89,9 +86,8 @@ def _unknown(element: Element) -> Iterator[str]:
     tag = tag_of(element)
     known = _KNOWN.get(element.get("format", "").lower() if tag == "fragilityFunction" else tag, ())
     # An attribute with a namespace, such as gml:id, is XML's own affair.
-    yield from (
-        f"{name}= of <{tag}>" for name in element.attrib if name not in known and name[0] != "{"
-    )
+    own = (name for name in element.attrib if name[0] != "{")
+    yield from (f"{name}= of <{tag}>" for name in own if name not in known)
     for child in element:
         yield from _unknown(child) if tag_of(child) in known else [f"<{tag_of(child)}>"]
 
@@ -114,18 +110,12 @@ def _to_engine_unit(function: Element, levels: Element) -> str:
 
 
 def _question_floors(text: Text, models: dict[str, FragilityModel]) -> None:
-    floors = {
-        name: max(curve(0.0) for curve in model)
-        for name, model in models.items()
-        if isinstance(model[0], ClampedLognormal)
-    }
+    clamped = (name for name, model in models.items() if isinstance(model[0], ClampedLognormal))
+    floors = {name: max(curve(0.0) for curve in models[name]) for name in clamped}
     if raised := [f"{name!r} ({p:.3g})" for name, p in floors.items() if p > _FLOOR]:
-        text.warn(
-            "unlikely-number",
-            f"with no shaking, damage has a probability in {checks.some(raised)}, "
-            "which inflates a risk. As in OpenQuake, the intensity is raised to minIML before "
-            "noDamageLimit applies; set noDamageLimit to minIML or more",
-        )
+        cause = f"with no shaking, damage has a probability in {checks.some(raised)}"
+        advice = "set noDamageLimit to minIML or more, as OpenQuake applies minIML first"
+        text.warn("unlikely-number", f"{cause}, which inflates a risk", advice=advice)
 
 
 def _curves(function: Any, levels: Any, states: list[str]) -> list[Curve]:
@@ -150,10 +140,9 @@ def _curves(function: Any, levels: Any, states: list[str]) -> list[Curve]:
             raise InputError(f"the mean and stddev of {state} must be above 0")
         beta = math.sqrt(math.log1p((deviation / mean) ** 2))
         curve = Lognormal(mean * math.exp(-(beta**2) / 2), beta, measure)
-        harmless = curve(max(low, floor)) < 2e-9 and curve(high) > 1 - 2e-9
-        curves.append(
-            curve if harmless else ClampedLognormal(curve.median, beta, measure, low, high, floor)
-        )
+        if curve(max(low, floor)) >= 2e-9 or curve(high) <= 1 - 2e-9:  # The limits change it.
+            curve = ClampedLognormal(curve.median, beta, measure, low, high, floor)
+        curves.append(curve)
     return curves
 
 
@@ -161,11 +150,8 @@ def _discrete(im: Floats, p: Floats, floor: float, measure: str) -> Tabulated:
     """The engine starts from 0 at the limit of no damage, or cuts the curve off there."""
     curve = Tabulated(im, p, measure)
     beyond = curve.im > floor
-    return Tabulated(
-        np.append(floor, curve.im[beyond]),
-        np.append(curve(floor), curve.probability[beyond]),
-        measure,
-    )
+    probability = np.append(curve(floor), curve.probability[beyond])
+    return Tabulated(np.append(floor, curve.im[beyond]), probability, measure)
 
 
 def _number(node: Any, name: str, default: float | None = None) -> float:
@@ -178,3 +164,38 @@ def _number(node: Any, name: str, default: float | None = None) -> float:
 
 def _numbers(node: Any) -> Any:
     return (node.text or "").replace(",", " ").split()
+
+
+def _upgraded(old: Element) -> Element:
+    """A model of NRML 0.4 in the elements of 0.5, as the engine converts it.
+
+    Whatever is not known here is carried over, so that the reader of 0.5 names it.
+    """
+    shared = {name: value for name, value in old.attrib.items() if name in _OF_LEVELS}
+    own = {name: value for name, value in old.attrib.items() if name not in (*shared, "format")}
+    new = Element("fragilityModel", own)
+    for child in old:
+        if tag_of(child) == "ffs":
+            new.append(_upgraded_ffs(child, old.get("format", ""), shared, old.find("{*}IML")))
+        elif tag_of(child) != "IML":
+            new.append(child)
+    return new
+
+
+def _upgraded_ffs(old: Element, form: str, shared: dict, common: Element | None) -> Element:
+    attributes = {"format": form} | old.attrib | {"id": old.findtext("{*}taxonomy", "").strip()}
+    shape = attributes.pop("type", "lognormal")
+    attributes["shape"] = "logncdf" if shape.lower() == "lognormal" else shape
+    floor = attributes.pop("noDamageLimit", None)
+    new = Element("fragilityFunction", attributes)
+    for levels in old.findall("{*}IML") or ([] if common is None else [common]):
+        said = {_OF_LEVELS.get(name, name): v for name, v in (shared | levels.attrib).items()}
+        said |= {} if floor is None else {"noDamageLimit": floor}
+        SubElement(new, "imls", said).text = levels.text
+    for child in old:
+        if tag_of(child) in ("ffc", "ffd"):
+            for part in child:
+                SubElement(new, tag_of(part).lower(), child.attrib | part.attrib).text = part.text
+        elif tag_of(child) not in ("IML", "taxonomy"):
+            new.append(child)
+    return new

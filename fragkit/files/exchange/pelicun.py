@@ -1,5 +1,7 @@
-"""Read fragility models in the CSV layout of pelicun, a row for each component."""
+"""Read and write fragility models in the CSV layout of pelicun, a row for each component."""
 
+import csv
+import io
 import re
 from collections import defaultdict
 from collections.abc import Mapping
@@ -8,27 +10,30 @@ from typing import Any
 import numpy as np
 
 from fragkit import _checks as checks
-from fragkit.errors import InputError
+from fragkit.errors import InputError, warn
 from fragkit.files.document import read_document
+from fragkit.files.exchange.nrml_writer import one_curve
 from fragkit.files.ledger import Ledger
-from fragkit.files.names import from_text
+from fragkit.files.names import as_text, from_text, renamed
 from fragkit.files.text import Text, to_number
 from fragkit.files.values import MISSING
+from fragkit.fragility.clamped import ClampedLognormal
 from fragkit.fragility.curves import Curve, Lognormal, Tabulated
 from fragkit.fragility.model import FragilityModel
-from fragkit.units import standard_name
+from fragkit.units import parse_measure, si_unit, standard_name
 
-DEMANDS = {
+_DEMANDS = {
     "PGA": "Peak Ground Acceleration",
     "PGV": "Peak Ground Velocity",
     "SA": "Peak Spectral Acceleration",
     "drift": "Peak Interstory Drift Ratio",
     "floor_acceleration": "Peak Floor Acceleration",
 }
-UNITS = {"mps2": "m/s2", "inps2": "in/s2", "ftps2": "ft/s2", "mps": "m/s", "cmps": "cm/s"}
-UNITS |= {"inps": "in/s", "ftps": "ft/s", "inch": "in", "g": "g", "unitless": "-", "rad": "rad"}
+_UNITS = {"mps2": "m/s2", "inps2": "in/s2", "ftps2": "ft/s2", "mps": "m/s", "cmps": "cm/s"}
+_UNITS |= {"inps": "in/s", "ftps": "ft/s", "inch": "in", "g": "g", "unitless": "-", "rad": "rad"}
 # A direction flag of 0 would make pelicun multiply the demand by 1.2.
-FLAGS = {"Incomplete": "0", "Demand-Offset": "0", "Demand-Directional": "1"}
+_FLAGS = {"Incomplete": "0", "Demand-Offset": "0", "Demand-Directional": "1"}
+_FIRST = ["ID", "Incomplete", "Demand-Type", "Demand-Unit", "Demand-Offset", "Demand-Directional"]
 _NUMBERS = ("Theta_0", "Theta_1", "TruncateLower", "TruncateUpper")
 _USED = (
     r"id|incomplete|demand-(type|unit|offset|directional)"
@@ -42,9 +47,8 @@ def from_pelicun(text: Text) -> dict[str, FragilityModel]:
     cells = read_document(text)
     headings = [heading.lower() for heading in cells.headings]
     if not {"demand-type", "demand-unit", "ls1-theta_0"} <= set(headings):
-        raise text.error(
-            "this is not fragkit's JSON, NRML, or a pelicun CSV with Demand-Type and LS1-Theta_0"
-        )
+        pelicun = "a pelicun CSV with Demand-Type, Demand-Unit and LS1-Theta_0"
+        raise text.error(f"this is not fragkit's JSON, NRML, or {pelicun}")
     named = cells.headings if "id" in headings else cells.headings[1:]
     further = [each for each in named if not re.fullmatch(_USED, each, re.IGNORECASE)]
     models: dict[str, FragilityModel] = {}
@@ -63,9 +67,7 @@ def from_pelicun(text: Text) -> dict[str, FragilityModel]:
                 models[name] = _model(row, further)
         except InputError as error:
             raise text.error(f"the component {name!r}: {error}", index) from None
-    reasons = "; ".join(
-        f"{len(names)} {why}: {checks.some(names)}" for why, names in passed.items()
-    )
+    reasons = "; ".join(f"{len(ids)} {why}: {checks.some(ids)}" for why, ids in passed.items())
     if not models:
         raise text.error(f"no component in it can be used, with {reasons}")
     if passed:
@@ -88,7 +90,7 @@ def _states(row: dict[str, str]) -> list[int]:
 
 def _flags(row: dict[str, str]) -> dict[str, str]:
     """As whole numbers, however a spreadsheet has spelled them."""
-    cells = {name: (row.get(name.lower()) or usual).lower() for name, usual in FLAGS.items()}
+    cells = {name: (row.get(name.lower()) or usual).lower() for name, usual in _FLAGS.items()}
     spelled = {"true": "1", "yes": "1", "false": "0", "no": "0"}
     return {name: spelled.get(cell, re.sub(r"[.,]0*$", "", cell)) for name, cell in cells.items()}
 
@@ -109,13 +111,13 @@ def _model(row: dict[str, str], further: list[str]) -> FragilityModel:
     if not (kind and unit):
         raise InputError("it needs a Demand-Type and a Demand-Unit")
     spectral = re.fullmatch(r"(?:Peak )?Spectral Acceleration\s*\|\s*([\d.]+)", kind, re.I)
-    known = {theirs.lower(): ours for ours, theirs in DEMANDS.items() if ours in ("PGA", "PGV")}
+    known = {theirs.lower(): ours for ours, theirs in _DEMANDS.items() if ours in ("PGA", "PGV")}
     name = standard_name(f"SA({spectral[1]})") if spectral else known.get(kind.lower(), kind)
-    measure = f"{name} [{UNITS.get(unit.replace('inchp', 'inp'), unit)}]"
+    measure = f"{name} [{_UNITS.get(unit.replace('inchp', 'inp'), unit)}]"
     states, curves, truncated = _states(row), [], {}
     for n in states:
         cells = {part: row.get(f"ls{n}-{part.lower()}", "") for part in _NUMBERS}
-        curves.append(curve_of(cells, measure))
+        curves.append(_curve_of(cells, measure))
         if isinstance(curves[-1], Tabulated):
             truncated[f"LS{n}"] = cells
     said: dict[str, Any] = {"Demand-Type": kind, "Demand-Unit": unit, "measure": curves[0].measure}
@@ -125,7 +127,7 @@ def _model(row: dict[str, str], further: list[str]) -> FragilityModel:
     return FragilityModel(curves, [f"LS{n}" for n in states], details={"pelicun": said})
 
 
-def curve_of(cells: Mapping[str, str], measure: str) -> Curve:
+def _curve_of(cells: Mapping[str, str], measure: str) -> Curve:
     """A truncated capacity has P = (F(a) - F(lower)) / (F(upper) - F(lower)), and is tabulated."""
     median, beta, lower, upper = (cells[part] for part in _NUMBERS)
     whole = Lognormal(_number(median), _number(beta), measure)
@@ -145,3 +147,72 @@ def _number(cell: str) -> float:
     if (value := to_number(cell)) is None:
         raise InputError(f"a Theta or a limit of {cell[:40]!r} is not a number")
     return value
+
+
+def to_pelicun(models: Mapping[str, FragilityModel]) -> str:
+    # pelicun takes a hyphen for the start of another level of names.
+    names = renamed(models, r"[-\x00-\x1f\x7f-\xa0\ud800-\udfff\ufeff\u2212]|^[#%!/]", "pelicun")
+    rows = list(map(_row, names, models.values()))
+    parts = ("Family", "Theta_0", "Theta_1", "DamageStateWeights")
+    last = max(_numbering(model)[-1] for model in models.values())
+    usual = _FIRST + [f"LS{n}-{part}" for n in range(1, last + 1) for part in parts]
+    columns = dict.fromkeys([*usual, *(column for row in rows for column in row)])
+    file = io.StringIO()
+    writer = csv.DictWriter(file, columns, lineterminator="\n")
+    writer.writeheader()
+    writer.writerows({name: _cell(cell) for name, cell in row.items()} for row in rows)
+    return file.getvalue()
+
+
+def _cell(value: object) -> object:
+    """A negative number stays a number. Other text must not look like a formula."""
+    return value if re.fullmatch(r"-[\d.]+", str(value)) else as_text(value)
+
+
+def _numbering(model: FragilityModel) -> list[int]:
+    """The states' own numbers if they were read with gaps, as LS1 and LS3; else 1, 2 and so on."""
+    own = [int(state[2:]) for state in model.states if re.fullmatch(r"LS[1-9]\d{0,2}", state)]
+    kept = "pelicun" in model.details and len(own) == len(model) and own == sorted(own)
+    return own if kept else list(range(1, len(model) + 1))
+
+
+def _parameters(name: str, curve: Curve, truncated: dict[str, str] | None) -> dict[str, Any]:
+    if isinstance(curve, Lognormal):
+        return {"Theta_0": curve.median, "Theta_1": curve.beta}
+    if truncated and isinstance(curve, Tabulated):
+        as_read = _curve_of(truncated, str(curve.measure))
+        if np.allclose(as_read(curve.im), curve.probability):
+            return {part: to_number(cell) for part, cell in truncated.items()}
+    raise InputError(f"{name!r} is not lognormal, as pelicun's file must be; see fit_lognormal")
+
+
+def _row(name: str, model: FragilityModel) -> dict[str, object]:
+    said = model.details.get("pelicun") or _demand(name, model.measure)
+    row: dict[str, object] = {"ID": name} | {column: said[column] for column in _FIRST[1:]}
+    weights = dict(enumerate(said.get("weights", ())))
+    curves = list(map(one_curve, model.to(parse_measure(said["measure"]).unit)))
+    for place, (n, curve) in enumerate(zip(_numbering(model), curves, strict=True)):
+        cells = {"Family": "lognormal", "DamageStateWeights": weights.get(place, "")}
+        cells |= _parameters(name, curve, said.get("truncated", {}).get(f"LS{n}"))
+        row |= {f"LS{n}-{part}": cell for part, cell in cells.items()}
+    row |= said.get("other", {})
+    if any(isinstance(curve, ClampedLognormal) for curve in curves):
+        warn("format-loses", f"pelicun cannot hold the limits on the intensity of {name!r}")
+    return row
+
+
+def _demand(name: str, measure: str | None) -> dict[str, Any]:
+    """pelicun's name and unit for a measure."""
+    ours, unit = parse_measure(measure) if measure else ("", "")
+    kind, _, period = ours.rstrip(")").partition("(")
+    if kind not in _DEMANDS or (kind == "SA") != bool(re.fullmatch(r"[\d.]+", period)):
+        needs = f"pelicun needs one of {', '.join(_DEMANDS).replace('SA', 'SA(T)')}, with a unit"
+        raise InputError(f"{name!r} has the measure {measure}; {needs}")
+    units = {label: theirs for theirs, label in _UNITS.items()}
+    if unit not in units:
+        unit = si_unit(unit) or unit
+    if unit not in units:
+        raise InputError(f"pelicun does not know the unit of {measure}; a drift is in [-] or [rad]")
+    demand = _DEMANDS[kind] + (f"|{period}" if period else "")
+    said = {"Demand-Type": demand, "Demand-Unit": units[unit], "measure": f"{ours} [{unit}]"}
+    return said | _FLAGS
