@@ -21,12 +21,8 @@ def without(forbidden: str, name: str) -> str:
 def announced(given: Sequence[str], safe: list[str], program: str) -> list[str]:
     """`safe`, with a warning of each name that has changed. Different names must stay different."""
     if len(set(safe)) < len(set(given)):
-        raise InputError(
-            f"{program} could not tell the names {checks.some(given)} apart; rename them"
-        )
-    if changed := [
-        f"{old!r} as {new!r}" for old, new in zip(given, safe, strict=True) if old != new
-    ]:
+        raise InputError(f"{program} cannot tell the names {checks.some(given)} apart; rename them")
+    if changed := [f"{a!r} as {b!r}" for a, b in zip(given, safe, strict=True) if a != b]:
         cause = f"{program} does not take every character, so this writes {checks.some(changed)}"
         warn("renamed", cause)
     return safe
