@@ -52,7 +52,7 @@ class Section:
         return self.block(count, width)
 
     def block(self, count: int, width: int = 0, *, last: bool = False) -> Floats:
-        """The next `count` numbers. If they are the `last`, no line after them may hold a digit.
+        """The next `count` numbers. If they are the `last`, the section must end with them.
 
         Numbers that touch with no sign between them are cut at every `width` characters.
         """
@@ -72,10 +72,15 @@ class Section:
             self.index += 1
         if any(values[count:]):  # Some writers fill their last line with zeros.
             raise self.surplus(count, self.index - 1)
-        for index in range(self.index, self.stop) if last else ():
-            if any(map(str.isdigit, text.lines[index])):
-                raise self.surplus(count, index)
+        if last:
+            self.require_end(count)
         return np.array(values)[:count]
+
+    def require_end(self, count: int) -> None:
+        """Refuse a digit in the lines that are left after `count` values."""
+        for index in range(self.index, self.stop):
+            if any(map(str.isdigit, self.text.lines[index])):
+                raise self.surplus(count, index)
 
     def surplus(self, count: int, index: int) -> InputError:
         return self.text.error(f"it goes on after the {count} values that its header counts", index)

@@ -68,9 +68,10 @@ def _cosmos_series(text: Text, part: Section, number: int) -> Channel:
     count, unit = int(data["count"]), data["unit"].strip()
     if "count" in unit.lower():
         raise other_quantity(text, "counts (use the V2 file)")
+    values = part.block(count, int(data["width"] or 0))
     closing = (n for n in range(part.index, part.stop) if text.lines[n].lower().startswith("end"))
     part.stop = next(closing, part.stop)
-    values = part.block(count, int(data["width"] or 0), last=True)
+    part.require_end(count)
     if _COSMOS_MISSING in values:
         text.warn("bad-value", f"a value is {_COSMOS_MISSING:g}, the mark of a missing one")
 
