@@ -8,13 +8,16 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain, islice, takewhile
 
+import numpy as np
+
+from fragkit._checks import Integers
 from fragkit.files.headings import parse_heading
 from fragkit.files.rows import Row, find_delimiter, is_comment, last_rows, regular_cells, split
 from fragkit.files.symbols import SCALE_WORD, known_unit
 from fragkit.files.text import MOST_NUMBERS, Text
 from fragkit.files.values import JOINT, MISSING, cells_of, number
 
-_BLOCK = 500  # Lines. More at once would keep waking the garbage collector.
+_BLOCK = 1000  # Lines. More at once would keep waking the garbage collector.
 _NO_UNIT = re.compile(r"|-+|text|units?|unitless|yes/no", re.IGNORECASE)
 _LIKE_A_UNIT = re.compile(r"[(\[\uff08].*|%|rad(ians)?|ratio|(1/|per )y\w*|[cm]?m/s\S*|t|tons?")
 _ROW_LABEL = re.compile(
@@ -54,7 +57,7 @@ def read_document(text: Text, headed: bool = False, samples: bool = False) -> Do
     columns: list[list[str]] = [[] for _ in range(layout.width)]
     indices = array("q")
     for lines, cells in layout.blocks():
-        indices.extend(lines)
+        indices.frombytes(lines.tobytes())
         if len(indices) * layout.width > MOST_NUMBERS:
             raise text.error(f"a table may hold {MOST_NUMBERS:,} cells at most", code="too-large")
         for place, column in enumerate(columns):
@@ -105,14 +108,14 @@ class _Layout:
             self.stop = last.pop()[0]
         self.notes += [index for index, _ in split(text, self.delimiter, self.stop)]
 
-    def blocks(self) -> Iterator[tuple[Sequence[int], list[str]]]:
+    def blocks(self) -> Iterator[tuple[Integers, list[str]]]:
         """Some rows at a time: their lines, and their cells end to end. Comments join the notes."""
         text, width, start = self.text, self.width, self.start
         hidden: list[int] = []
         while start < self.stop:
             end = min(start + _BLOCK, self.stop)
             if regular := regular_cells(text.lines[start:end], self.delimiter, width):
-                yield range(start, end), regular
+                yield np.arange(start, end, dtype=np.int64), regular
                 start = end
                 continue
             lines, block, rows, start = [], [], split(text, self.delimiter, start), self.stop
@@ -131,7 +134,7 @@ class _Layout:
                     lines.append(index)
                     block += cells if len(cells) == width else (cells + [""] * width)[:width]
             if lines:
-                yield lines, block
+                yield np.array(lines, np.int64), block
         if hidden:
             cause = f"left out {len(hidden)} rows that start like comments"
             text.warn("rows-left-out", f"{cause}, from line {hidden[0] + 1}")

@@ -10,7 +10,7 @@ from fragkit import _checks as checks
 from fragkit.errors import InputError
 from fragkit.files.headings import key, parse_heading
 from fragkit.files.notes import Entry, entries_in, needs_quoting
-from fragkit.files.symbols import SCALE_WORD, may_be, take_measures, words_of
+from fragkit.files.symbols import SCALE_WORD, may_be, take_measures
 from fragkit.files.tables import Table
 from fragkit.files.text import Text
 from fragkit.units import conversion, find_measure, parse_measure, split_name, standard_name
@@ -180,7 +180,7 @@ def _is_harmless(table: Table, name: Any, cells: pd.Series) -> bool:
         return True
     is_full = len(cells) == len(table.frame)
     if is_full and cells.nunique() == 1:  # It says no more than a note would.
-        note = f"{words_of(str(name))}: {cells.iloc[0]}"
+        note = f"{name}: {cells.iloc[0]}"
         entries = entries_in(note)
         is_quoted = needs_quoting(note, entries) or not all(each.harmless for each in entries)
         return bool(re.fullmatch(_NAMES_A_ROW, key(name))) or not is_quoted

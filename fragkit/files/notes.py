@@ -149,6 +149,8 @@ def _judged(entry: Entry, is_setting: bool) -> Entry:
     is_year = 1850 < value < 2100 and not is_setting
     is_named = is_bare_whole and (is_year or re.fullmatch(_NUMBERED, entry.subject))
     harmless = is_named or any(re.fullmatch(_HARMLESS, word) for word in words)
+    # A span of years or a percentage may change the values under any label but that of damping.
+    harmless = harmless and (entry.unit not in ("yr", "%") or "damp" in " ".join(words))
     return replace(entry, stated=not _EARLIER.search(entry.label), harmless=bool(harmless))
 
 

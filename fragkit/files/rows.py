@@ -106,6 +106,8 @@ def regular_cells(lines: list[str], delimiter: str | None, width: int) -> list[s
     if delimiter is None:
         rows = list(map(str.split, lines))
         return list(chain.from_iterable(rows)) if set(map(len, rows)) == {width} else None
+    if delimiter == _ONE_COLUMN:
+        return lines if all(lines) else None
     cells = joined.split(delimiter)
     cells = list(map(str.strip, cells)) if " " in joined else cells
     full = set(map(str.count, lines, repeat(delimiter))) == {width - 1} and "" not in cells

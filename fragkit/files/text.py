@@ -4,6 +4,7 @@ import codecs
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import repeat
 
 import numpy as np
 from charset_normalizer import from_bytes
@@ -92,7 +93,8 @@ def _lines(text: str) -> list[str]:
     while start <= len(text):
         end = text.find("\n", start + 2**20)
         end = len(text) if end < 0 else end
-        lines += [line.strip(" ") for line in text[start:end].split("\n")]
+        piece = text[start:end].split("\n")
+        lines += map(str.strip, piece, repeat(" ")) if text.find(" ", start, end) >= 0 else piece
         start = end + 1
     return lines
 

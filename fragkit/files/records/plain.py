@@ -63,7 +63,7 @@ def _require_few(text: Text) -> None:
     """Refuse too long a record at once, judging its layout by a stretch from its middle."""
     if sum(map(len, text.lines)) < MOST_SAMPLES:
         return
-    stretch = text.lines[len(text.lines) // 2 :][:100]
+    stretch = text.lines[(middle := len(text.lines) // 2) : middle + 100]
     if len(stretch) < 100 or max(map(len, stretch)) > 10_000:
         samples = sum(map(count_numbers, text.lines))
     else:
