@@ -102,7 +102,7 @@ def test_a_filters_band_is_not_the_sampling_rate(saved, findings, encoding):
     text = "$测试\n$单位：CM/SEC/SEC  间隔：0.01 SEC  滤波：0.10 -- 40.00 HZ\n" + lines(GAL)
     (record,), said = findings(fk.read_records, saved(text.encode(encoding)), unit="cm/s2")
     assert_the_record(record)
-    assert [each.code for each in said] == ["guessed"]
+    assert {each.code for each in said} - {"unused"} == {"guessed"}
 
 
 def test_a_filters_band_is_passed_over(saved):

@@ -118,7 +118,7 @@ def test_what_is_not_a_whole_record_is_refused(saved, text, words):
 
 
 def test_raw_counts_are_refused(saved, refuses):
-    with refuses("wrong-quantity", "raw acceleration counts"):
+    with refuses("not-acceleration", "raw acceleration counts"):
         fk.read_records(saved(cosmos("Raw acceleration counts", unit="counts(50)")))
 
 
