@@ -92,6 +92,7 @@ class Ledger:
             entry, value = next(iter(likely.items()))
             cause = f"took {argument}={value!r} from {self._quote(entry.line)}"
             self.text.warn("guessed", cause, entry.line, f"pass {{{argument}}}= to settle it")
+        self.open.update(stated, likely)  # What may give a value is harmless under no label.
         agreeing = (e for e, each in (stated | likely).items() if each == (value or known))
         # A word beside a bare number may be its unit, as in "50 months", so that stays open.
         self.account_for(entry for entry in agreeing if entry.unit or not entry.after)

@@ -4,7 +4,7 @@ import csv
 import re
 from collections import deque
 from collections.abc import Iterator
-from itertools import chain, islice, repeat, takewhile
+from itertools import islice, takewhile
 
 from fragkit.files.text import Text
 from fragkit.files.values import IN_NUMBERS, holds_only
@@ -100,18 +100,19 @@ def regular_cells(lines: list[str], delimiter: str | None, width: int) -> list[s
 
     It gives what `split` does, many times as fast.
     """
-    joined = (delimiter or " ").join(lines)
-    if not holds_only(f"{IN_NUMBERS} {delimiter or chr(9)}", joined):
-        return None
-    if delimiter is None:
-        rows = list(map(str.split, lines))
-        return list(chain.from_iterable(rows)) if set(map(len, rows)) == {width} else None
     if delimiter == _ONE_COLUMN:
-        return lines if all(lines) else None
+        return lines if all(lines) and holds_only(IN_NUMBERS, "".join(lines)) else None
+    # With a cell of its own for each line's end, one split serves, and shows every row's width.
+    mark = delimiter or " "
+    joined = f"{mark}\0{mark}".join([*lines, ""]).removesuffix(mark)
+    if not holds_only(f"{IN_NUMBERS} \0{delimiter or chr(9)}", joined):
+        return None
     cells = joined.split(delimiter)
-    cells = list(map(str.strip, cells)) if " " in joined else cells
-    full = set(map(str.count, lines, repeat(delimiter))) == {width - 1} and "" not in cells
-    return cells if full else None
+    if cells[width :: width + 1] != ["\0"] * len(lines):
+        return None
+    del cells[width :: width + 1]
+    cells = list(map(str.strip, cells)) if delimiter and " " in joined else cells
+    return cells if all(cells) and len(cells) == width * len(lines) else None
 
 
 def is_numbers(line: str) -> bool:

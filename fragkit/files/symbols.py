@@ -48,7 +48,8 @@ UNIT = (
 """Any known unit as a whole word, in a pattern that ignores the letter case."""
 
 FACTOR = (
-    r"(?:(?<![a-z\d])(?<!\d )x|[\u00d7÷]|(?<!\*)\*) ?[\d.]*\d|\d ?[x\u00d7](?! ?\d|\w)|‰|(?<![\w.])e[-+]\d"
+    r"(?:(?<![a-z\d])(?<!\d )x|[\u00d7÷]|(?<!\*)\*) ?[\d.]*\d|\d ?[x\u00d7](?! ?\d|\w)"
+    r"|‰|(?<![\w.])e[-+]\d"
     r"|(?:/|\bper) ?(?:10+\b|9[.,]8|981)|\b10 ?(?:\^|\*\*|-(?=\d\b))"
 )
 """A factor in figures, such as ``x1000``, ``/ 100`` or ``10^-3``."""

@@ -33,9 +33,7 @@ def noted_step(ledger: Ledger) -> float | None:
 
 def stated_step(ledger: Ledger, known: float | None) -> float | None:
     """The step in the notes, s. `known` is that of the times or of the caller."""
-    stated, likely = _steps(ledger, known)
-    ledger.open.update(likely)  # A period as short as a step is not harmless here.
-    return ledger.settle("dt", stated, likely, known)
+    return ledger.settle("dt", *_steps(ledger, known), known)
 
 
 def _steps(ledger: Ledger, known: float | None) -> tuple[dict[Entry, float], dict[Entry, float]]:
@@ -77,7 +75,7 @@ def unit_of_peaks(ledger: Ledger, channels: list[Channel]) -> str:
 
 def account_for_record(ledger: Ledger, count: int, dt: float, peaks: list[float]) -> None:
     """Close the entries that are the record's own count, duration or peak, in m/s²."""
-    stated_peaks = [e for e in ledger.labeled(_PEAK) if e.dimension in ("", "s", "m/s", "m/s2")]
+    stated_peaks = [each for each in ledger.labeled("") if re.search(_PEAK, each.label)]
     sizes = [_in_si(each) for each in stated_peaks if each.dimension == "m/s2"]
     # A stated peak may be rounded, or from before filtering. A wrong unit is further off.
     if not sizes or any(

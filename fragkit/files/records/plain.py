@@ -240,6 +240,8 @@ def _question_shape(ledger: Ledger, values: Floats, dt: float | None, assumed: b
     if values.min() >= 0 or values.max() <= 0:
         cause = "its values never change sign, like a spectrum's and unlike a ground motion's"
         is_pulse = max(size[0], size[-1]) < 0.1 * size.max()
+        if any("spectr" in note.lower() for note in ledger.notes.values()):
+            raise text.error(cause, code="wrong-quantity")
         if assumed and not is_pulse and not notes.noted_step(ledger):
             raise text.ask(cause, "if it is a record, pass its step as {dt}=")
         text.warn("wrong-quantity", cause)

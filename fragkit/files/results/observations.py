@@ -1,4 +1,10 @@
-"""The results that a table held, in one form for each kind, and the fit that suits them."""
+"""The results that a table held, in one form for each kind, and the fit that suits them.
+
+    cloud      each record once, at its own intensity     fit_cloud
+    ida        each record at many levels                 fit_ida, on the records' capacities
+    stripes    failures among the runs at each level      fit_stripes
+    survey     the damage state of each building          fit_damage_states
+"""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -54,16 +60,6 @@ class Observations(Summarized):
     unused: list[Any] = field(default_factory=list)
     demand_unit: str = ""
 
-    @property
-    def demands(self) -> Demands:
-        """A cloud's or an IDA's runs, as `analyze` would give them. The demand is ``"demand"``."""
-        if "demand" not in self.table:
-            raise InputError(f"this table is of the kind {self.kind!r}, and has no demands")
-        measure, runs = self.measure or "intensity [no unit given]", self.table
-        records, converged = runs.get("record", runs.index), np.isfinite(runs["demand"])
-        runs = runs.assign(record=records, converged=converged)
-        return Demands(runs.rename(columns={"im": measure}), measure)
-
     def fit(self, limits: ArrayLike = ()) -> FragilityModel:
         """Fit the curves, by the method that suits the table's kind.
 
@@ -118,6 +114,16 @@ class Observations(Summarized):
         if doubt:
             warn("unlikely-limit", doubt)
         return model
+
+    @property
+    def demands(self) -> Demands:
+        """A cloud's or an IDA's runs, as `analyze` would give them. The demand is ``"demand"``."""
+        if "demand" not in self.table:
+            raise InputError(f"this table is of the kind {self.kind!r}, and has no demands")
+        measure, runs = self.measure or "intensity [no unit given]", self.table
+        records, converged = runs.get("record", runs.index), np.isfinite(runs["demand"])
+        runs = runs.assign(record=records, converged=converged)
+        return Demands(runs.rename(columns={"im": measure}), measure)
 
     def _summary(self) -> dict[str, object]:
         facts: dict[str, object] = {"kind": self.kind, "rows": len(self.table)}

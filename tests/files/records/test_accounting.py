@@ -317,10 +317,9 @@ def test_another_unit_is_quoted_and_not_applied(saved, warns, text, code, quoted
         assert_right(fk.read_records(saved(text), unit="gal", dt=0.02))
 
 
-def test_a_spectrum_with_a_stated_step_is_questioned(saved, warns):
-    path = saved("Design spectrum\ndt = 0.02\n" + lines(SPECTRUM))
-    with warns("wrong-quantity", "never change sign"):
-        assert_right(fk.read_records(path, unit="gal"), SPECTRUM)
+def test_a_spectrum_with_a_stated_step_is_refused(saved, refuses):
+    with refuses("wrong-quantity", "never change sign"):
+        fk.read_records(saved("Design spectrum\ndt = 0.02\n" + lines(SPECTRUM)), unit="gal")
 
 
 @pytest.mark.parametrize(
