@@ -1,109 +1,54 @@
 """The lessons' interactive figures. Put one last in a notebook cell to open it."""
 
-from fragkit.explorers.base import Explorer
-from fragkit.explorers.density_evolution import (
-    DensityExplorer,
-    JointExplorer,
-    PulseExplorer,
-    SchemeExplorer,
-    SurfaceExplorer,
-    WallExplorer,
-)
-from fragkit.explorers.ground_motions import MeasureExplorer, ScenarioExplorer
-from fragkit.explorers.limit_states import (
-    EnergyExplorer,
-    InteractionExplorer,
-    MatchExplorer,
-    SolidExplorer,
-)
-from fragkit.explorers.lognormal_fragility import (
-    BandExplorer,
-    CapacityExplorer,
-    CloudExplorer,
-    LikelihoodExplorer,
-)
-from fragkit.explorers.masonry import CrackingExplorer, MasonryExplorer, SurveyExplorer
-from fragkit.explorers.nonlinear_oscillators import (
-    BilinearExplorer,
-    BoucWenExplorer,
-    CollapseExplorer,
-    FrictionExplorer,
-    LoopExplorer,
-    YieldingExplorer,
-)
-from fragkit.explorers.oscillator import NewmarkExplorer, SpectrumExplorer
-from fragkit.explorers.own_building import (
-    CycleExplorer,
-    RetrofitExplorer,
-    TallFrameExplorer,
-)
-from fragkit.explorers.own_data import CoverageExplorer, MeanMedianExplorer, TimeStepExplorer
-from fragkit.explorers.own_site import (
-    ConditionalSpectrumExplorer,
-    GoverningExplorer,
-    SourceRateExplorer,
-)
-from fragkit.explorers.risk import ConvolutionExplorer
-from fragkit.explorers.start_here import SwayExplorer
-from fragkit.explorers.steel_frame import (
-    DriftExplorer,
-    FrameSwayExplorer,
-    PushoverExplorer,
-    SteelExplorer,
-)
-from fragkit.explorers.systems import (
-    ChainExplorer,
-    FamilyExplorer,
-    SystemExplorer,
-    VibrationExplorer,
-)
+from typing import TYPE_CHECKING
 
-__all__ = [
-    "BandExplorer",
-    "BilinearExplorer",
-    "BoucWenExplorer",
-    "CapacityExplorer",
-    "ChainExplorer",
-    "CloudExplorer",
-    "CollapseExplorer",
-    "ConditionalSpectrumExplorer",
-    "ConvolutionExplorer",
-    "CoverageExplorer",
-    "CrackingExplorer",
-    "CycleExplorer",
-    "DensityExplorer",
-    "DriftExplorer",
-    "EnergyExplorer",
-    "Explorer",
-    "FamilyExplorer",
-    "FrameSwayExplorer",
-    "FrictionExplorer",
-    "GoverningExplorer",
-    "InteractionExplorer",
-    "JointExplorer",
-    "LikelihoodExplorer",
-    "LoopExplorer",
-    "MasonryExplorer",
-    "MatchExplorer",
-    "MeanMedianExplorer",
-    "MeasureExplorer",
-    "NewmarkExplorer",
-    "PulseExplorer",
-    "PushoverExplorer",
-    "RetrofitExplorer",
-    "ScenarioExplorer",
-    "SchemeExplorer",
-    "SolidExplorer",
-    "SourceRateExplorer",
-    "SpectrumExplorer",
-    "SteelExplorer",
-    "SurfaceExplorer",
-    "SurveyExplorer",
-    "SwayExplorer",
-    "SystemExplorer",
-    "TallFrameExplorer",
-    "TimeStepExplorer",
-    "VibrationExplorer",
-    "WallExplorer",
-    "YieldingExplorer",
-]
+from fragkit.explorers.base import Explorer as Explorer
+from fragkit.explorers.density_evolution import DensityExplorer as DensityExplorer
+from fragkit.explorers.density_evolution import JointExplorer as JointExplorer
+from fragkit.explorers.density_evolution import PulseExplorer as PulseExplorer
+from fragkit.explorers.density_evolution import SchemeExplorer as SchemeExplorer
+from fragkit.explorers.density_evolution import SurfaceExplorer as SurfaceExplorer
+from fragkit.explorers.density_evolution import WallExplorer as WallExplorer
+from fragkit.explorers.ground_motions import MeasureExplorer as MeasureExplorer
+from fragkit.explorers.ground_motions import ScenarioExplorer as ScenarioExplorer
+from fragkit.explorers.limit_states import EnergyExplorer as EnergyExplorer
+from fragkit.explorers.limit_states import InteractionExplorer as InteractionExplorer
+from fragkit.explorers.limit_states import MatchExplorer as MatchExplorer
+from fragkit.explorers.limit_states import SolidExplorer as SolidExplorer
+from fragkit.explorers.lognormal_fragility import BandExplorer as BandExplorer
+from fragkit.explorers.lognormal_fragility import CapacityExplorer as CapacityExplorer
+from fragkit.explorers.lognormal_fragility import CloudExplorer as CloudExplorer
+from fragkit.explorers.lognormal_fragility import LikelihoodExplorer as LikelihoodExplorer
+from fragkit.explorers.masonry import CrackingExplorer as CrackingExplorer
+from fragkit.explorers.masonry import MasonryExplorer as MasonryExplorer
+from fragkit.explorers.masonry import SurveyExplorer as SurveyExplorer
+from fragkit.explorers.nonlinear_oscillators import BilinearExplorer as BilinearExplorer
+from fragkit.explorers.nonlinear_oscillators import BoucWenExplorer as BoucWenExplorer
+from fragkit.explorers.nonlinear_oscillators import CollapseExplorer as CollapseExplorer
+from fragkit.explorers.nonlinear_oscillators import FrictionExplorer as FrictionExplorer
+from fragkit.explorers.nonlinear_oscillators import LoopExplorer as LoopExplorer
+from fragkit.explorers.nonlinear_oscillators import YieldingExplorer as YieldingExplorer
+from fragkit.explorers.oscillator import NewmarkExplorer as NewmarkExplorer
+from fragkit.explorers.oscillator import SpectrumExplorer as SpectrumExplorer
+from fragkit.explorers.own_building import CycleExplorer as CycleExplorer
+from fragkit.explorers.own_building import RetrofitExplorer as RetrofitExplorer
+from fragkit.explorers.own_building import TallFrameExplorer as TallFrameExplorer
+from fragkit.explorers.own_data import CoverageExplorer as CoverageExplorer
+from fragkit.explorers.own_data import MeanMedianExplorer as MeanMedianExplorer
+from fragkit.explorers.own_data import TimeStepExplorer as TimeStepExplorer
+from fragkit.explorers.own_site import ConditionalSpectrumExplorer as ConditionalSpectrumExplorer
+from fragkit.explorers.own_site import GoverningExplorer as GoverningExplorer
+from fragkit.explorers.own_site import SourceRateExplorer as SourceRateExplorer
+from fragkit.explorers.risk import ConvolutionExplorer as ConvolutionExplorer
+from fragkit.explorers.start_here import SwayExplorer as SwayExplorer
+from fragkit.explorers.steel_frame import DriftExplorer as DriftExplorer
+from fragkit.explorers.steel_frame import FrameSwayExplorer as FrameSwayExplorer
+from fragkit.explorers.steel_frame import PushoverExplorer as PushoverExplorer
+from fragkit.explorers.steel_frame import SteelExplorer as SteelExplorer
+from fragkit.explorers.systems import ChainExplorer as ChainExplorer
+from fragkit.explorers.systems import FamilyExplorer as FamilyExplorer
+from fragkit.explorers.systems import SystemExplorer as SystemExplorer
+from fragkit.explorers.systems import VibrationExplorer as VibrationExplorer
+
+if not TYPE_CHECKING:  # Type checkers take each "as" above for an export, and cannot read this.
+    __all__ = [name for name in dir() if name.endswith("Explorer")]
