@@ -20,17 +20,18 @@ from fragkit.reports.running import read
 
 
 def compare(explorer: Explorer) -> None:
-    """Drag the leading slider. `interact` builds the same axes and lines on a new pyplot figure."""
+    """Drag the leading slider. `interact` draws the same picture on a new pyplot figure."""
     name = explorer.leading
     stops = explorer.controls[name].stops
     drag = stops[:: -(-len(stops) // 15)]
     twin = object.__new__(type(explorer))
-    twin.__dict__ = explorer.__dict__ | {"_moving": []}
+    twin.__dict__ = explorer.__dict__.copy()
 
     def draw(stop: int) -> None:
-        twin._moving.clear()
-        twin._build(pyplot.figure(figsize=twin._size))
+        twin._figure, twin._moving, twin._artists = pyplot.figure(figsize=twin._size), [], {}
+        twin._build(twin._figure)
         twin._update(**explorer.values | {name: drag[stop]})
+        twin._add_legends()
         for artist in twin._moving:
             artist.set_animated(False)
         pyplot.show()

@@ -2,6 +2,7 @@
 
 import io
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from html import escape
 from typing import Any, TypeVar
 
@@ -22,7 +23,7 @@ from fragkit._checks import Floats
 from fragkit._standby import LIVE, Standby
 from fragkit.errors import InputError
 from fragkit.explorers.controls import written
-from fragkit.plots.style import RED, STYLE, legend, log_axes
+from fragkit.plots.style import BLUE, RED, SKY, STYLE, legend, log_axes
 
 Moving = TypeVar("Moving", bound=Artist)
 AxisSetting = str | tuple[Any, ...]  # A label, or a label with the low and the high end.
@@ -48,6 +49,7 @@ class Explorer(ABC):
         self._figure = Figure(self._size, dpi=100, layout="constrained")
         self._canvas = FigureCanvasAgg(self._figure)
         self._moving: list[Any] = []
+        self._artists: dict[tuple[object, str], Any] = {}
         self._drawn_state: list[Any] | None = None
         self._image = widgets.Image(format="png", layout={"max_width": "100%", "height": "auto"})
         self._readout, self._caption = widgets.HTML(), ""
@@ -62,9 +64,9 @@ class Explorer(ABC):
         self._standby = Standby(self.view)
         with mpl.rc_context(STYLE):
             self._build(self._figure)
-            for ax in filter(_lacks_legend_entries, self._figure.axes):
-                legend(ax)
-            self._refresh()
+            self._caption = self._update(**self.values)
+            self._add_legends()
+            self._show()
         self._figure.set_layout_engine("none")
         for control in controls.values():
             control.observe(self._refresh, "value")
@@ -98,21 +100,58 @@ class Explorer(ABC):
 
     @abstractmethod
     def _build(self, figure: Figure) -> None:
-        """Make the axes and the lines. Only those from `_line` and `_moves` may change later.
-
-        Axes with labeled lines then get a legend above them, unless they have a complete one.
-        """
+        """Make the axes, and draw what never moves. What is given to `_moves` may change later."""
 
     @abstractmethod
     def _update(self, *args: Any, **values: Any) -> str:
-        """Move the lines and fill `results` for these values. Returns a sentence to show."""
+        """Draw what moves and fill `results` for these values. Returns a sentence to show.
 
-    def _line(self, ax: Axes, style: str = "-", **look: Any) -> Line2D:
-        return self._moves(ax.plot([], [], style, **look)[0])
+        Every call must draw the same lines and shapes, though some may have no points.
+        """
 
-    def _dot(self, ax: Axes, **look: Any) -> Line2D:
-        """The red dot that marks the current setting on a curve."""
-        return self._line(ax, "o", color=RED, ms=7, **look)
+    def _add_legends(self) -> None:
+        """Put a legend above each axes with labeled lines, unless it has a complete one."""
+        for ax in filter(_lacks_legend_entries, self._figure.axes):
+            legend(ax)
+
+    def _plot(self, ax: Axes, *args: Any, **look: Any) -> Line2D:
+        """Draw a moving line, as ``ax.plot`` would. One number stands for all of an x or a y."""
+        *data, style = args if isinstance(args[-1], str) else (*args, "-")
+        line = self._artist(ax.plot, [], [], style, **look)
+        set_data = line.set_data_3d if ax.name == "3d" else line.set_data
+        set_data(*np.broadcast_arrays(*np.atleast_1d(*data)))
+        return line
+
+    def _dot(self, ax: Axes, x: ArrayLike, y: ArrayLike, **look: Any) -> Line2D:
+        """Draw the red dot that marks the current setting on a curve."""
+        return self._plot(ax, x, y, "o", color=RED, ms=7, **look)
+
+    def _fill(self, ax: Axes, x: Floats, y: Floats, **look: Any) -> Any:
+        """Draw a moving polygon."""
+        polygon = self._artist(ax.fill, [], [], **look)
+        polygon.set_xy(np.column_stack([x, y]))
+        return polygon
+
+    def _stairs(self, ax: Axes, heights: ArrayLike, edges: Floats) -> None:
+        """Draw a moving histogram."""
+        self._artist(ax.stairs, [0], fill=True, fc=SKY, ec=BLUE, lw=1).set_data(heights, edges)
+
+    def _scatter(self, ax: Axes, places: ArrayLike, areas: ArrayLike, **look: Any) -> None:
+        """Draw moving markers at `places`[marker, x y]."""
+        markers = self._artist(ax.scatter, [], [], **look)
+        markers.set_offsets(places)
+        markers.set_sizes(areas)
+
+    def _artist(self, make: Callable[..., Any], *args: Any, **look: Any) -> Any:
+        """The moving artist from `make`, a method of an axes. It is made once, and then reused.
+
+        Its axes and its look identify it, so two lines on one axes must differ in look or in `gid`.
+        """
+        key = make, repr((args, look))
+        if key not in self._artists:
+            made = make(*args, **look)
+            self._artists[key] = self._moves(made[0] if isinstance(made, list) else made)
+        return self._artists[key]
 
     def _moves(self, artist: Moving) -> Moving:
         """Draw this patch, text, collection or axis anew in each picture, over earlier ones."""
@@ -120,14 +159,17 @@ class Explorer(ABC):
         self._moving.append(artist)
         return artist
 
-    def _refresh(self, _change: object = None) -> None:
+    def _refresh(self, _change: object) -> None:
         try:
             self._caption = self._update(**self.values)
-            self._image.value = self._picture()
+            self._show()
         except Exception as error:
             # An error in a callback goes to a log that learners never open.
             self._readout.value = f"<b style='color:#B00020'>{escape(repr(error))}</b>"
             raise
+
+    def _show(self) -> None:
+        self._image.value = self._picture()
         self._readout.value = escape(self._caption)
         self._standby.update_soon()
 
@@ -173,6 +215,18 @@ def set_axes(ax: Axes, x: AxisSetting, y: AxisSetting, log: str = "", **settings
             settings[f"{name}lim"] = ends
     ax.set(**settings)
     log_axes(ax, log)
+
+
+def sketch(ax: Axes, title: str, **settings: Any) -> None:
+    """Use `ax` for a drawing of a structure, which has no scales."""
+    ax.set(title=title, **settings)
+    ax.set_axis_off()
+
+
+def played(times: Floats, start: float, time: float) -> tuple[slice, int]:
+    """The steps of `times` that a player has shown from `start` up to `time`, and the last one."""
+    first, now = np.searchsorted(times[:-1], [start, time])
+    return slice(first, now + 1), now
 
 
 def with_gaps(x: ArrayLike, rows: ArrayLike) -> tuple[Floats, Floats]:

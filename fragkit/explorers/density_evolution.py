@@ -5,10 +5,8 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
-from matplotlib.patches import Rectangle, StepPatch
 
 from fragkit import _checks as checks
 from fragkit import plots
@@ -18,7 +16,7 @@ from fragkit.density.points import representative_points
 from fragkit.density.schemes import SCHEMES
 from fragkit.density.transport import Evolution, evolve_density
 from fragkit.errors import InputError
-from fragkit.explorers.base import Explorer, set_axes, with_gaps
+from fragkit.explorers.base import Explorer, set_axes, sketch, with_gaps
 from fragkit.explorers.controls import choice, player, slider, switch
 from fragkit.motions.records import Suite
 from fragkit.plots.style import BLUE, GRAY, GROUND, PALE, RED, SKY, measure_label
@@ -50,22 +48,20 @@ class DensityExplorer(Explorer):
         return paths, evolve_density(self._time, paths, points.probabilities, 0.12, 121)
 
     def _build(self, figure: Figure) -> None:
-        left, right = figure.subplots(1, 2)
-        self._paths, self._now = self._line(left, color=BLUE, lw=0.6), self._line(left, color=RED)
-        self._exact = self._line(right, color=PALE, lw=3, label="exact")
-        self._sum = self._line(right, color=BLUE, label="sum of the pulses")
-        set_axes(left, ("time [s]", 0, 2), ("x [m]", -0.12, 0.12))
-        set_axes(right, ("x [m]", -0.12, 0.12), ("density [1/m]", -1, 50))
+        self._left, self._right = figure.subplots(1, 2)
+        set_axes(self._left, ("time [s]", 0, 2), ("x [m]", -0.12, 0.12))
+        set_axes(self._right, ("x [m]", -0.12, 0.12), ("density [1/m]", -1, 50))
 
     def _update(self, time: float, points: int) -> str:
         (paths, evolution), frame = self._evolution(points), round(100 * time)
-        self._paths.set_data(*with_gaps(self._time, paths[:: -(-points // 25)]))
-        self._now.set_data([time, time], [-0.12, 0.12])
+        shown, density = paths[:: -(-points // 25)], evolution.density[:, frame]
+        self._plot(self._left, *with_gaps(self._time, shown), color=BLUE, lw=0.6)
+        self._plot(self._left, time, [-0.12, 0.12], color=RED)
         everywhere = 0.1 * np.cos(self._frequencies * self._time[frame])
         exact = np.histogram(everywhere, self._edges, density=True)[0]
-        self._exact.set_data(evolution.x, exact)
-        self._sum.set_data(evolution.x, evolution.density[:, frame])
-        misplaced = np.abs(evolution.density[:, frame] - exact) @ np.diff(self._edges) / 2
+        self._plot(self._right, evolution.x, exact, color=PALE, lw=3, label="exact")
+        self._plot(self._right, evolution.x, density, color=BLUE, label="sum of the pulses")
+        misplaced = np.abs(density - exact) @ np.diff(self._edges) / 2
         self.results = {"misplaced": float(misplaced)}
         return f"{misplaced:.0%} of the probability is in the wrong place."
 
@@ -83,8 +79,6 @@ class SchemeExplorer(Explorer):
     def _build(self, figure: Figure) -> None:
         self._ax = ax = figure.subplots()
         self._moves(ax.yaxis)
-        self._truth = self._line(ax, color=PALE, lw=3, label="where the pulse should be")
-        self._pulse = self._line(ax, "o-", color=BLUE, lw=1, ms=3, label="computed")
         set_axes(ax, ("cells from the start", 30, 90), ("probability in the cell", -0.15, 0.45))
 
     def _update(self, courant: float, scheme: str, subdivide: bool) -> str:
@@ -94,8 +88,9 @@ class SchemeExplorer(Explorer):
         pulse, shown = run.density[:, -1], np.abs(run.x - 60) <= 30
         top = 0.45 if np.abs(pulse).max() <= 0.45 else 1.05
         self._ax.set_ylim(-top / 3, top)
-        self._truth.set_data([60, 60], [0, top])
-        self._pulse.set_data(run.x[shown], np.clip(pulse[shown], -1e3, 1e3))
+        self._plot(self._ax, 60, [0, top], color=PALE, lw=3, label="where the pulse should be")
+        heights = np.clip(pulse[shown], -1e3, 1e3)
+        self._plot(self._ax, run.x[shown], heights, "o-", color=BLUE, lw=1, ms=3, label="computed")
         spread = np.sqrt(np.average((run.x - 60) ** 2, weights=np.abs(pulse)))
         self.results = {"spread": float(spread), "lowest": float(pulse.min())}
         values = f"{pulse.min():.2g} to {pulse.max():.2g}"
@@ -113,20 +108,19 @@ class WallExplorer(Explorer):
         )
 
     def _build(self, figure: Figure) -> None:
-        left, right = figure.subplots(1, 2, sharex=True)
-        plots.response(self._run, ax=left, color=BLUE)
-        left.set(xlim=self._run.time[[0, -1]], ylim=(-1.4 * self._peak, 1.4 * self._peak))
-        self._walls = self._line(left, "--", color=RED, label="the walls")
-        self._counted = self._line(right, color=PALE, lw=3, label="first passage")
-        self._surviving = self._line(right, color=BLUE, label="the pulse")
-        set_axes(right, "time [s]", ("surviving probability", -0.03, 1.03))
+        self._left, self._right = figure.subplots(1, 2, sharex=True)
+        plots.response(self._run, ax=self._left, color=BLUE)
+        self._left.set(xlim=self._run.time[[0, -1]], ylim=(-1.4 * self._peak, 1.4 * self._peak))
+        set_axes(self._right, "time [s]", ("surviving probability", -0.03, 1.03))
 
     def _update(self, limit: float, cells: int) -> str:
         time, u, wall = self._run.time, self._run.displacement, limit * self._peak
         surviving = evolve_density(time, u, [1], wall, cells).reliability
-        self._walls.set_data(*with_gaps([0, time[-1]], [[wall, wall], [-wall, -wall]]))
-        self._counted.set_data(time, np.maximum.accumulate(np.abs(u)) < wall)
-        self._surviving.set_data(time, surviving)
+        counted = np.maximum.accumulate(np.abs(u)) < wall
+        walls = with_gaps([0, time[-1]], [[wall, wall], [-wall, -wall]])
+        self._plot(self._left, *walls, "--", color=RED, label="the walls")
+        self._plot(self._right, time, counted, color=PALE, lw=3, label="first passage")
+        self._plot(self._right, time, surviving, color=BLUE, label="the pulse")
         self.results = {"absorbed": float(1 - surviving[-1])}
         truth = "reaches" if limit <= 1 else "never reaches"
         return f"The run {truth} a wall, and {1 - surviving[-1]:.0%} of its pulse is absorbed."
@@ -153,21 +147,17 @@ class SurfaceExplorer(Explorer):
             ax.set(xlim=result.time[[0, -1]], ylim=result.levels[[0, -1]])
         solid.set_zlim(0, max(result.surface.max(), 0.01))
         solid.set_zlabel("")  # The color bar beside it has that label.
-        self._instant = self._line(flat, color=RED)
-        self._slice = self._line(cut, color=RED, label="at this time")
-        self._ridge: Any = self._line(solid, color=RED, lw=2)
-        cut.set(
-            ylim=(-0.02, 1.1 * result.surface.max() + 0.02),
-            xlabel=measure_label(result.curve.measure),
-        )
+        cut.set_ylim(-0.02, 1.1 * result.surface.max() + 0.02)
+        cut.set_xlabel(measure_label(result.curve.measure))
+        self._map, self._cut, self._solid = flat, cut, solid
 
     def _update(self, time: float) -> str:
         result = self._result
         frame = np.abs(result.time - time).argmin()
-        instant, failed = np.full(len(result.levels), time), result.surface[:, frame]
-        self._instant.set_data(instant, result.levels)
-        self._slice.set_data(result.levels, failed)
-        self._ridge.set_data_3d(instant, result.levels, failed)
+        failed = result.surface[:, frame]
+        self._plot(self._map, time, result.levels, color=RED)
+        self._plot(self._cut, result.levels, failed, color=RED, label="at this time")
+        self._plot(self._solid, time, result.levels, failed, color=RED, lw=2)
         reliability, highest = float(result.reliability[frame]), float(failed[-1])
         self.results = {"reliability": reliability, "highest": highest}
         return f"At the highest level F = {highest:.2f}; over all levels R = {reliability:.4f}."
@@ -208,6 +198,7 @@ class PulseExplorer(Explorer):
 
     def __init__(self, runs: Sequence[Response], limit: float) -> None:
         self._limit = 100 * checks.positive("limit", limit)
+        self._edges = np.linspace(-self._limit, self._limit, self._CELLS + 1)
         shown, passage = _typical_failing_run(runs, limit)
         start = max(0, int(np.ceil(passage)) - _BEFORE)
         self._time = np.linspace(start, start + _SHOWN, round(_SHOWN / _STEP) + 1)
@@ -235,65 +226,35 @@ class PulseExplorer(Explorer):
         return _PulseHistory(path[None, steps], pulse.density[:, steps], absorbed[:, steps])
 
     def _build(self, figure: Figure) -> None:
-        (scene, history), (cells, surviving) = figure.subplots(2, 2, width_ratios=(1.25, 1))
+        panels = figure.subplots(2, 2, width_ratios=(1.25, 1))
+        (self._scene, self._history), (self._cells, self._surviving) = panels
         limit, span = self._limit, self._time[[0, -1]]
-        for ax in (scene, cells):
+        for ax, width in ((self._scene, 1), (self._cells, 2.5)):
             ax.set_xlim(-1.45 * limit, 1.45 * limit)
             ax.grid(False)
             for side in (-1, 1):
-                ax.axvline(side * limit, color=RED, lw=2.5 if ax is cells else 1)
-        self._build_structure(scene)
-        self._build_density(cells)
-        history.set(xlim=span, ylim=(-2.2 * limit, 2.2 * limit), ylabel="x [cm]", xticklabels=[])
-        history.hlines([-limit, limit], *span, color=RED, lw=1)
-        self._others = self._line(history, color=PALE, lw=0.5)
-        self._path = self._line(history, color=BLUE)
-        set_axes(surviving, ("time [s]", *span), ("reliability R", -0.04, 1.04))
-        self._reliability = self._line(surviving, color=BLUE)
-
-    def _build_structure(self, ax: Axes) -> None:
-        ax.set_axis_off()
-        ax.set(ylim=(-0.12, 1.1), title="The structure, and its limit on each side")
-        ax.axhspan(-0.12, 0, color=GROUND, lw=0)
-        self._ghosts = self._line(ax, "s", color=GRAY, ms=7, alpha=0.4)
-        self._columns = self._line(ax, color=GRAY, lw=3)
-        deck = Rectangle((0, 0.7), 0.5 * self._limit, 0.2, facecolor="#D9ECF7", edgecolor=GRAY)
-        self._deck = self._moves(ax.add_patch(deck))
-        self._position_line = self._line(ax, ":o", color=BLUE, ms=7, lw=1.2, markevery=[0])
-
-    def _build_density(self, ax: Axes) -> None:
-        limit, self._density_axes = self._limit, ax
-        set_axes(ax, "x [cm]", "density p [1/cm]")
-        edges = np.linspace(-limit, limit, self._CELLS + 1)
-        self._pulse = StepPatch(np.zeros(self._CELLS), edges, facecolor=SKY, edgecolor=BLUE)
-        self._moves(ax.add_patch(self._pulse))
-        upright = ax.get_xaxis_transform()  # A bar as high as the panel holds all the probability.
-        self._bars = [
-            self._line(ax, color=RED, lw=22, alpha=0.5, solid_capstyle="butt", transform=upright)
-            for _ in range(2)
-        ]
-        look: dict[str, Any] = {"ha": "center", "color": RED, "fontsize": 9, "transform": upright}
-        self._shares: list[Any] = [
-            self._moves(ax.text(1.23 * side * limit, 1.03, "", **look)) for side in (-1, 1)
-        ]
+                ax.axvline(side * limit, color=RED, lw=width)
+        sketch(self._scene, "The structure, and its limit on each side", ylim=(-0.12, 1.1))
+        self._scene.axhspan(-0.12, 0, color=GROUND, lw=0)
+        set_axes(self._cells, "x [cm]", "density p [1/cm]")
+        set_axes(self._history, ("", *span), ("x [cm]", -2.2 * limit, 2.2 * limit), xticklabels=[])
+        self._history.hlines([-limit, limit], *span, color=RED, lw=1)
+        set_axes(self._surviving, ("time [s]", *span), ("reliability R", -0.04, 1.04))
 
     def _update(self, time: float, together: bool) -> str:
         flow, now = self._all if together else self._one, int(np.abs(self._time - time).argmin())
-        past, limit = self._time[: now + 1], self._limit
+        past, others = self._time[: now + 1], flow.paths[: None if together else 0, : now + 1]
+        self._others = self._plot(self._history, *with_gaps(past, others), color=PALE, lw=0.5)
+        self._plot(self._history, past, self._one.paths[0, : now + 1], color=BLUE)
+        in_view = others[np.abs(others[:, -1]) < 1.45 * self._limit, -1]
+        self._ghosts = self._plot(self._scene, in_view, 1, "s", color=GRAY, ms=7, alpha=0.4)
         self._sway(self._one.paths[0, now])
-        self._path.set_data(past, self._one.paths[0, : now + 1])
-        others = flow.paths[: None if together else 0, : now + 1]
-        self._others.set_data(*with_gaps(past, others))
-        in_view = others[np.abs(others[:, -1]) < 1.45 * limit, -1]
-        self._ghosts.set_data(in_view, np.full(len(in_view), 1.0))
-        self._density_axes.set_ylim(0, 2 * flow.density[:, self._entering].max())
-        self._pulse.set_data(flow.density[:, now])
-        for wall, side in enumerate((-1, 1)):
-            share = abs(flow.absorbed[wall, now])
-            self._bars[wall].set_data([1.23 * side * limit] * 2, [0, share])
-            self._shares[wall].set_text(f"{share:.0%} absorbed")
+        self._cells.set_ylim(0, 2 * flow.density[:, self._entering].max())
+        self._stairs(self._cells, flow.density[:, now], self._edges)
+        for side, share in zip((-1, 1), np.abs(flow.absorbed[:, now]), strict=True):
+            self._draw_absorbed(1.23 * side * self._limit, share)
         reliability = np.maximum(1 - flow.absorbed[:, : now + 1].sum(axis=0), 0)
-        self._reliability.set_data(past, reliability)
+        self._plot(self._surviving, past, reliability, color=BLUE)
         x, left = float(self._one.paths[0, now]), float(reliability[-1])
         self.results = {"displacement": x / 100, "reliability": left}
         return f"The structure is at {x:.1f} cm. The walls hold {1 - left:.0%}, so R = {left:.2f}."
@@ -301,9 +262,19 @@ class PulseExplorer(Explorer):
     def _sway(self, x: float) -> None:
         share, half = np.append(np.linspace(0, 1, 12), np.nan), 0.2 * self._limit
         bent = x * share**2 * (3 - 2 * share)  # A column that cannot turn at either end.
-        self._columns.set_data(np.r_[bent - half, bent + half], 0.7 * np.tile(share, 2))
-        self._deck.set_x(x - 0.25 * self._limit)  # type: ignore[attr-defined]
-        self._position_line.set_data([x, x], [0.8, -0.12])
+        columns = np.r_[bent - half, bent + half], 0.7 * np.tile(share, 2)
+        self._plot(self._scene, *columns, color=GRAY, lw=3)
+        deck = x + 0.25 * self._limit * np.array([-1, 1, 1, -1])
+        self._fill(self._scene, deck, np.array([0.7, 0.7, 0.9, 0.9]), fc="#D9ECF7", ec=GRAY)
+        self._plot(self._scene, x, [0.8, -0.12], ":o", color=BLUE, ms=7, lw=1.2, markevery=[0])
+
+    def _draw_absorbed(self, x: float, share: float) -> None:
+        """A bar behind one wall. One as high as the panel would hold all the probability."""
+        ax = self._cells
+        look = {"color": RED, "transform": ax.get_xaxis_transform(), "gid": f"wall at {x}"}
+        self._plot(ax, x, [0, share], lw=22, alpha=0.5, solid_capstyle="butt", **look)
+        label = self._artist(ax.text, x, 1.03, "", ha="center", fontsize=9, **look)
+        label.set_text(f"{share:.0%} absorbed")
 
 
 class JointExplorer(Explorer):
@@ -341,38 +312,35 @@ class JointExplorer(Explorer):
         )
 
     def _build(self, figure: Figure) -> None:
-        joint, cut, areas = figure.subplots(1, 3, width_ratios=(1.1, 1, 1.1))
+        joint, cut, areas = self._panels = figure.subplots(1, 3, width_ratios=(1.1, 1, 1.1))
         levels, tallest = self._levels, self._joint[..., self._late].max()
         rows = np.r_[levels[0], (levels[1:] + levels[:-1]) / 2, levels[-1]]
         look: dict[str, Any] = {"cmap": "Blues", "norm": PowerNorm(0.5, 0, tallest)}
         self._map = self._moves(joint.pcolormesh(self._edges, rows, self._joint[..., 0], **look))
         for wall in ("left", "right"):
             self._moves(joint.spines[wall]).set(visible=True, color=RED, lw=2.5)
-        self._cut_line = self._line(joint, color="black", lw=1.2)
         set_axes(joint, "x [cm]", "PGA a [m/s²]", title="1. The surviving joint density")
-        self._cut = StepPatch(np.zeros(self._CELLS), self._edges, facecolor=SKY, edgecolor=BLUE)
-        self._moves(cut.add_patch(self._cut))
         cut.set(xlim=self._edges[[0, -1]], ylim=(0, 1.1 * tallest), title="2. The cut and its area")
         cut.set(xlabel="x [cm]", ylabel="joint density [per cm and m/s²]")
         areas.plot(self._law.pdf(levels), levels, color=GRAY, label="at the start")
-        self._left = self._line(areas, color=BLUE, label="surviving")
-        self._kept = self._line(areas, color=SKY, lw=5, solid_capstyle="butt")
-        self._lost = self._line(areas, color=RED, lw=5, solid_capstyle="butt", label="absorbed")
         set_axes(areas, ("area of the cut [per m/s²]", 0, None), "PGA a [m/s²]")
         areas.set(title="3. The area at each level")
-        areas.legend(loc="upper right")
         for ax in (joint, areas):
             ax.set_ylim(0, 1.03 * levels[-1])
 
+    def _add_legends(self) -> None:
+        self._panels[-1].legend(loc="upper right")
+
     def _update(self, level: int, time: float) -> str:
+        joint, cut, areas = self._panels
         now, a = np.abs(self._time - time).argmin(), self._levels[level - 1]
         whole, left = float(self._law.pdf(a)), float(self._surviving[level - 1, now])
         self._map.set_array(self._joint[..., now])
-        self._cut_line.set_data(self._edges[[0, -1]], [a, a])
-        self._cut.set_data(self._joint[level - 1, :, now])
-        self._left.set_data(self._surviving[:, now], self._levels)
-        self._kept.set_data([0, left], [a, a])
-        self._lost.set_data([left, whole], [a, a])
+        self._plot(joint, self._edges[[0, -1]], a, color="black", lw=1.2)
+        self._stairs(cut, self._joint[level - 1, :, now], self._edges)
+        self._plot(areas, self._surviving[:, now], self._levels, color=BLUE, label="surviving")
+        self._plot(areas, [0, left], a, color=SKY, lw=5, solid_capstyle="butt")
+        self._plot(areas, [left, whole], a, c=RED, lw=5, solid_capstyle="butt", label="absorbed")
         fragility = max(1 - left / whole, 0)  # Eq. 16
         self.results = {"pga": float(a), "absorbed": whole - left, "fragility": fragility}
         return (

@@ -34,27 +34,28 @@ class ScenarioExplorer(Explorer):
         )
 
     def _build(self, figure: Figure) -> None:
-        ax, self._time_axes = figure.subplots(1, 2, width_ratios=(1, 1.4))
+        ax, self._history = figure.subplots(1, 2, width_ratios=(1, 1.4))
         reference = Scenario(7, 9).fourier_amplitude(self._hertz)
         ax.plot(self._hertz, reference, color=PALE, lw=3, label="M 7 at 9 km")
-        self._spectrum = self._line(ax, color=BLUE, label="yours")
         set_axes(ax, ("frequency [Hz]", 0.03, 40), ("Fourier amplitude [m/s]", 1e-6, 5), log="x")
         ax.set(yscale="log")
         ax.minorticks_off()
-        self._history = self._line(self._time_axes, color=BLUE, lw=0.5)
-        set_axes(self._time_axes, ("time [s]", 0, 90), "acceleration [m/s²]")
-        self._time_axes.yaxis.set_label_coords(-0.13, 0.5)
+        self._spectrum = ax
+        set_axes(self._history, ("time [s]", 0, 90), "acceleration [m/s²]")
+        self._history.yaxis.set_label_coords(-0.13, 0.5)
 
     def _update(self, magnitude: float, distance: float) -> str:
         scenario = Scenario(magnitude, distance)
         record = boore(magnitude, min(distance, 200), 1, seed=self._seed)[0]
         onset = np.argmax(np.abs(record.acceleration) > 0.02 * record.pga) * record.dt
-        self._spectrum.set_data(self._hertz, scenario.fourier_amplitude(self._hertz))
+        amplitude = scenario.fourier_amplitude(self._hertz)
+        self._plot(self._spectrum, self._hertz, amplitude, color=BLUE, label="yours")
         time = record.time - onset + 2
-        shown = (time >= 0) & (time <= self._time_axes.get_xlim()[1])
-        self._history.set_data(*thinned(time[shown], record.acceleration[shown], 500))
+        shown = (time >= 0) & (time <= self._history.get_xlim()[1])
+        history = thinned(time[shown], record.acceleration[shown], 500)
+        self._plot(self._history, *history, color=BLUE, lw=0.5)
         # The scale suits the largest earthquake at this distance, so that magnitude leaves it be.
-        fit_symmetric(self._time_axes, max(record.pga, self._largest_pga(distance)))
+        fit_symmetric(self._history, max(record.pga, self._largest_pga(distance)))
         self.results = {"pga": record.pga, "duration": scenario.duration}
         return f"PGA = {record.pga:.3g} m/s²; strong shaking lasts about {scenario.duration:.1f} s."
 
@@ -82,10 +83,7 @@ class MeasureExplorer(Explorer):
         return self._known[name]
 
     def _build(self, figure: Figure) -> None:
-        cloud, scatter = figure.subplots(1, 2)
-        self._edges = self._line(cloud, "--", color=RED, lw=1, label="± σ")
-        self._points = self._line(cloud, "o", color=GRAY, label="records")
-        self._fit = self._line(cloud, color=RED, label="fitted line")
+        cloud, scatter = self._cloud, self._sigmas = figure.subplots(1, 2)
         # Dividing by the median lets every measure share one axis, whatever its unit.
         each = [*self._known.values(), *(self._values(name, 0) for name in _PLAIN_MEASURES)]
         ratios = np.array(each) / np.median(each, axis=1, keepdims=True)
@@ -98,8 +96,6 @@ class MeasureExplorer(Explorer):
             fits = [fit_demand(self._values(measure, T), self._demand) for T in self._periods]
             scatter.plot(self._periods, [fit.sigma for fit in fits], style, c=color, label=measure)
         scatter.axvline(self._own_period, color=GRAY, ls=":", label="own period")
-        self._level = self._line(scatter, color=RED, lw=0.8)
-        self._chosen = self._dot(scatter)
         scatter.set(xlim=(0, 3.1), ylim=(0, 1.2 * np.log(self._demand).std(ddof=2)))
         scatter.set(xlabel="period of the measure [s]", ylabel="scatter σ")
 
@@ -108,11 +104,13 @@ class MeasureExplorer(Explorer):
         ratio = values / np.median(values)
         line, ends = fit_demand(ratio, self._demand), np.array([ratio.min(), ratio.max()])
         middle, factor = line(ends), np.exp(line.sigma)
-        self._points.set_data(ratio, self._demand)
-        self._fit.set_data(ends, middle)
-        self._edges.set_data(*with_gaps(ends, [middle * factor, middle / factor]))
-        self._level.set_data([0, 3.1], [line.sigma] * 2)
-        self._chosen.set_data([np.nan if measure in _PLAIN_MEASURES else period], [line.sigma])
+        edges = with_gaps(ends, [middle * factor, middle / factor])
+        self._plot(self._cloud, *edges, "--", color=RED, lw=1, label="± σ")
+        self._plot(self._cloud, ratio, self._demand, "o", color=GRAY, label="records")
+        self._plot(self._cloud, ends, middle, color=RED, label="fitted line")
+        self._plot(self._sigmas, [0, 3.1], line.sigma, color=RED, lw=0.8)
+        marked = np.nan if measure in _PLAIN_MEASURES else period
+        self._chosen = self._dot(self._sigmas, marked, line.sigma)
         self.results = {"sigma": line.sigma, "slope": line.c}
         return (
             f"With {measure}, the scatter about the line is σ = {line.sigma:.2f}, "

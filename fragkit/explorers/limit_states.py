@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from fragkit.analysis.demands import Demands
-from fragkit.explorers.base import PROBABILITY, Explorer, fit_symmetric, set_axes
+from fragkit.explorers.base import PROBABILITY, Explorer, fit_symmetric, played, set_axes, sketch
 from fragkit.explorers.controls import log_slider, player, slider
 from fragkit.limit_states.joint_fit import fit_joint
 from fragkit.limit_states.surfaces import LimitSurface
@@ -40,35 +40,27 @@ class EnergyExplorer(Explorer):
         )
 
     def _build(self, figure: Figure) -> None:
-        left, self._ax, right = figure.subplots(1, 3, width_ratios=(1.15, 1, 1.25))
-        frame_axes(self._frame, left)
-        width = sum(self._frame.bay_widths)
-        left.set(xlim=(-0.13 * width, 1.13 * width), title="Area of a circle: its hinge's energy")
-        left.set_axis_off()
-        left.axhspan(-1, 0, color=GROUND, lw=0)
-        self._members = self._line(left, color=GRAY, lw=2)
-        self._hinges = self._moves(left.scatter([], [], color=RED, alpha=0.7, lw=0))
-        self._loops = self._line(self._ax, color=RED, lw=0.8)
-        self._now = self._line(self._ax, "o", color="black", ms=5)
-        set_axes(self._ax, ("plastic rotation [%]", -0.3, 0.3), "moment [kN m]")
-        self._ax.set(title="The worst hinge")
-        self._energies = {
-            "input": self._line(right, color=GRAY, lw=0.8, label="input"),
-            "damping": self._line(right, "--", color=BLUE, label="damping"),
-            "plastic": self._line(right, color=RED, label="hinges"),
-        }
-        right.set(xlim=(0, self._record.duration), ylim=(-0.05, 1.05), xlabel="time [s]")
-        right.set_ylabel("energy / largest input")
+        self._scene, self._loops, self._energy = figure.subplots(1, 3, width_ratios=(1.15, 1, 1.25))
+        frame_axes(self._frame, self._scene)
+        span = sum(self._frame.bay_widths) * np.array([-0.13, 1.13])
+        sketch(self._scene, "Area of a circle: its hinge's energy", xlim=span)
+        self._scene.axhspan(-1, 0, color=GROUND, lw=0)
+        set_axes(self._loops, ("plastic rotation [%]", -0.3, 0.3), "moment [kN m]")
+        self._loops.set(title="The worst hinge")
+        duration = self._record.duration
+        set_axes(self._energy, ("time [s]", 0, duration), ("energy / largest input", -0.05, 1.05))
 
     def _update(self, time: float, pga: float) -> str:
         run = self._respond(pga)
-        now = min(int(np.searchsorted(run.time, time)), len(run.time) - 1)
+        _, now = played(run.time, 0, time)
         self._sway(run, now)
         self._trace_worst_hinge(run, now)
-        past = slice(0, now + 1, 4)
-        for name, line in self._energies.items():
-            line.set_data(run.time[past], getattr(run.energy, name)[past] / run.energy.input.max())
-        share = float(run.energy.plastic[-1] / run.energy.input[-1])
+        past, energy, top = slice(0, now + 1, 4), run.energy, run.energy.input.max()
+        ax, times = self._energy, run.time[past]
+        self._plot(ax, times, energy.input[past] / top, color=GRAY, lw=0.8, label="input")
+        self._plot(ax, times, energy.damping[past] / top, "--", color=BLUE, label="damping")
+        self._plot(ax, times, energy.plastic[past] / top, color=RED, label="hinges")
+        share = float(energy.plastic[-1] / energy.input[-1])
         self.results = {"plastic_share": share, "drift": run.peak_drift, "cps": run.cps}
         return (
             f"Over the whole record the hinges take {share:.0%} of the input. "
@@ -78,20 +70,20 @@ class EnergyExplorer(Explorer):
     def _sway(self, run: HingeResponse, now: int) -> None:
         widest = 0.1 * sum(self._frame.bay_widths)  # As drawn.
         sway = widest * run.displacement[:, now] / np.abs(run.displacement).max()
-        self._members.set_data(*member_lines(self._frame, sway))
+        self._plot(self._scene, *member_lines(self._frame, sway), color=GRAY, lw=2)
         places = along_members(self._frame, np.array([0.12, 0.88]), sway)
-        self._hinges.set_offsets(places.reshape(2, -1).T)
         largest = max(run.dissipated[..., -1].max(), 1e-300)
-        self._hinges.set_sizes(250 * np.maximum(run.dissipated[..., now].ravel(), 0) / largest)
+        areas = 250 * np.maximum(run.dissipated[..., now].ravel(), 0) / largest
+        self._scatter(self._scene, places.reshape(2, -1).T, areas, color=RED, alpha=0.7, lw=0)
 
     def _trace_worst_hinge(self, run: HingeResponse, now: int) -> None:
         strain = run.plastic_strain[..., -1]
         worst = np.unravel_index(strain.argmax(), strain.shape)
         rotation, moment = 100 * run.rotation[worst], run.moment[worst] / 1000
-        self._loops.set_data(rotation[: now + 1], moment[: now + 1])
-        self._now.set_data([rotation[now]], [moment[now]])
-        fit_symmetric(self._ax, np.abs(rotation).max(), "x")
-        fit_symmetric(self._ax, np.abs(moment).max())
+        self._plot(self._loops, rotation[: now + 1], moment[: now + 1], color=RED, lw=0.8)
+        self._plot(self._loops, rotation[now], moment[now], "o", color="black", ms=5)
+        fit_symmetric(self._loops, np.abs(rotation).max(), "x")
+        fit_symmetric(self._loops, np.abs(moment).max())
 
 
 class MatchExplorer(Explorer):
@@ -107,24 +99,21 @@ class MatchExplorer(Explorer):
         )
 
     def _build(self, figure: Figure) -> None:
-        left, right = figure.subplots(1, 2)
-        self._known = self._line(left, "o-", color=GRAY, label="by drift")
-        self._new = self._line(left, "s--", color=RED, label="by CPS")
-        set_axes(left, ("PGA [g]", 0, 1.05 * self._levels[-1]), PROBABILITY)
-        right.plot(100 * self._runs["drift"], self._runs["cps"], "o", color=PALE, ms=3)
-        set_axes(right, ("drift [%]", 0.15, 12), ("CPS", 2e-5, 0.1), log="xy")
-        right.set(title="The runs that yielded, and both limits")
-        self._across, self._up = self._line(right, "--", color=RED), self._line(right, color=GRAY)
+        self._curves, self._cloud = figure.subplots(1, 2)
+        set_axes(self._curves, ("PGA [g]", 0, 1.05 * self._levels[-1]), PROBABILITY)
+        self._cloud.plot(100 * self._runs["drift"], self._runs["cps"], "o", color=PALE, ms=3)
+        set_axes(self._cloud, ("drift [%]", 0.15, 12), ("CPS", 2e-5, 0.1), log="xy")
+        self._cloud.set(title="The runs that yielded, and both limits")
 
     def _update(self, drift: float, cps: float) -> str:
         known, new = (
             np.array([law.failure_probability(LimitSurface(limits)) for law in self._laws])
             for limits in ([drift / 100, np.inf], [np.inf, cps])
         )
-        self._known.set_data(self._levels, known)
-        self._new.set_data(self._levels, new)
-        self._across.set_data([0.15, 12], [cps, cps])
-        self._up.set_data([drift, drift], [2e-5, 0.1])
+        self._plot(self._curves, self._levels, known, "o-", color=GRAY, label="by drift")
+        self._plot(self._curves, self._levels, new, "s--", color=RED, label="by CPS")
+        self._plot(self._cloud, [0.15, 12], cps, "--", color=RED)
+        self._plot(self._cloud, drift, [2e-5, 0.1], color=GRAY)
         self.results = {"gap": float(np.abs(new - known).max())}
         return f"The largest gap between the curves is {self.results['gap']:.2f}."
 
@@ -147,10 +136,7 @@ class InteractionExplorer(Explorer):
         )
 
     def _build(self, figure: Figure) -> None:
-        left, right = figure.subplots(1, 2)
-        self._safe = self._line(left, "o", color=GRAY, label="safe", clip_on=False)
-        self._failed = self._line(left, "x", color=RED, ms=5, label="fails")
-        self._edge = self._line(left, color=BLUE, lw=2, label="limit")
+        left, right = self._panels = figure.subplots(1, 2)
         left.set_yscale("symlog", linthresh=self._limit, linscale=1.5)  # Room for the rare giants.
         ticks = [self._limit * n for n in (0, 0.5, 1, 3, 10) if self._limit * n < self._reach[1]]
         left.set_yticks(ticks, [f"{tick:.2g}" for tick in ticks])
@@ -158,23 +144,23 @@ class InteractionExplorer(Explorer):
         left.set_ylabel("CPS (logarithmic above its limit)")
         alone = self._curve(LimitSurface([np.inf, self._limit]))
         right.plot(self._levels / G, alone, color=PALE, lw=3, label="CPS alone")
-        self._both = self._line(right, color=BLUE, label="both")
-        self._now = self._dot(right, label="this stripe")
         set_axes(right, ("PGA [g]", 0, None), ("probability", -0.03, 1.03))
 
     def _curve(self, surface: LimitSurface) -> list[float]:
         return [law.failure_probability(surface) for law in self._laws]
 
     def _update(self, exponent: float, acceleration: float, stripe: int) -> str:
+        left, right = self._panels
         surface = LimitSurface([acceleration * G, self._limit], [1, exponent])
         level, curve, in_g = self._levels[stripe - 1], self._curve(surface), np.array([[G], [1]])
         points = self._demands.to_numpy()[self._im == level]
         failed = surface.exceeded(points)
-        self._safe.set_data(points[~failed].T / in_g)
-        self._failed.set_data(points[failed].T / in_g)
-        self._edge.set_data(outline(surface, self._reach) / in_g)
-        self._both.set_data(self._levels / G, curve)
-        self._now.set_data([level / G], [curve[stripe - 1]])
+        inside, outside = points[~failed].T / in_g, points[failed].T / in_g
+        self._safe = self._plot(left, *inside, "o", color=GRAY, label="safe", clip_on=False)
+        self._failed = self._plot(left, *outside, "x", color=RED, ms=5, label="fails")
+        self._plot(left, *outline(surface, self._reach) / in_g, color=BLUE, lw=2, label="limit")
+        self._plot(right, self._levels / G, curve, color=BLUE, label="both")
+        self._dot(right, level / G, curve[stripe - 1], label="this stripe")
         self.results = {"probability": curve[stripe - 1], "counted": float(failed.mean())}
         return (
             f"At {level / G:.2f} g the probability is {curve[stripe - 1]:.3f}, "
@@ -197,9 +183,6 @@ class SolidExplorer(Explorer):
 
     def _build(self, figure: Figure) -> None:
         self._ax = axes_3d(figure.add_subplot(projection="3d"))
-        self._wireframe: Any = self._line(self._ax, color=BLUE, lw=0.6, label="limit")
-        self._safe: Any = self._line(self._ax, "o", color=GRAY, label="safe")
-        self._failed: Any = self._line(self._ax, "x", color=RED, ms=5, label="fails")
         for axis, name, end in zip("xyz", self._ratios, self._reach, strict=True):
             label = f"{name.split('_')[-1].replace('cps', 'CPS')} / limit"
             self._ax.set(**{f"{axis}lim": (0, end), f"{axis}label": label})
@@ -208,8 +191,8 @@ class SolidExplorer(Explorer):
         surface, points = LimitSurface([1, 1, 1], exponent), self._ratios.to_numpy()
         failed = surface.exceeded(points)
         self._ax.view_init(20, turn)
-        self._wireframe.set_data_3d(wireframe(surface, self._reach))
-        self._safe.set_data_3d(points[~failed].T)
-        self._failed.set_data_3d(points[failed].T)
+        self._plot(self._ax, *wireframe(surface, self._reach), color=BLUE, lw=0.6, label="limit")
+        self._safe = self._plot(self._ax, *points[~failed].T, "o", color=GRAY, label="safe")
+        self._failed = self._plot(self._ax, *points[failed].T, "x", color=RED, ms=5, label="fails")
         self.results = {"failed": int(failed.sum())}
         return f"{failed.sum()} of the {len(failed)} runs lie outside the surface."

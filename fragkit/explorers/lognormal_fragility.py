@@ -3,7 +3,6 @@
 import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from matplotlib.patches import StepPatch
 from numpy.typing import ArrayLike
 from scipy.special import log_ndtr, ndtr
 
@@ -15,7 +14,7 @@ from fragkit.fitting.cloud import fit_demand
 from fragkit.fitting.outcomes import fit_binary, fit_stripes
 from fragkit.fragility.curves import Lognormal
 from fragkit.plots.fits import plotting_range
-from fragkit.plots.style import BLUE, GRAY, PALE, RED, SKY, log_axes, measure_label
+from fragkit.plots.style import BLUE, GRAY, PALE, RED, log_axes, measure_label
 
 
 class CapacityExplorer(Explorer):
@@ -43,7 +42,8 @@ class CapacityExplorer(Explorer):
         super().__init__(records=player("records", 1, count, first, 1, frames_a_second=2))
 
     def _build(self, figure: Figure) -> None:
-        top, middle, bottom = figure.subplots(3, sharex=True, height_ratios=(1.5, 0.8, 1.3))
+        self._panels = figure.subplots(3, sharex=True, height_ratios=(1.5, 0.8, 1.3))
+        top, middle, bottom = self._panels
         top.set(xlim=(0, self._im[-1]), ylim=(0, 1.15 * self._limit), ylabel="peak sway [cm]")
         tallest = np.histogram(self._capacities, self._bins)[0].max()
         middle.set(ylim=(0, tallest + 1), ylabel="records")
@@ -55,33 +55,28 @@ class CapacityExplorer(Explorer):
         self._earlier = self._moves(LineCollection([], color=PALE, lw=0.7))
         top.add_collection(self._earlier, autolim=False)
         self._moves(top.axhline(self._limit, color=GRAY, ls="--", lw=1))
-        self._newest = self._line(top, color=RED, lw=1.8)
-        self._crossings = self._line(top, "o", color=BLUE, ms=5)
-        self._bars = StepPatch(np.zeros(20), self._bins, facecolor=SKY, edgecolor=BLUE)
-        self._moves(middle.add_patch(self._bars))
-        self._stairs = self._line(bottom, color=BLUE, drawstyle="steps-post", label="counted")
-        self._curve = self._line(bottom, color="black", lw=1.2, label="lognormal")
-        self._drops = [self._line(ax, ":", color=RED, lw=1.5) for ax in (top, middle, bottom)]
-        bottom.legend(loc="upper left")
+
+    def _add_legends(self) -> None:
+        self._panels[-1].legend(loc="upper left")
 
     def _update(self, records: int) -> str:
+        top, middle, bottom = self._panels
         found, newest = self._capacities[:records], self._capacities[records - 1]
-        self._earlier.set_segments(self._lines[: records - 1])
-        self._newest.set_data(*self._lines[records - 1].T)
-        self._crossings.set_data(found, np.full(records, self._limit))
-        self._bars.set_data(np.histogram(found, self._bins)[0])
-        shares = np.arange(records + 1) / records
-        self._stairs.set_data(np.r_[0, np.sort(found), self._im[-1]], np.r_[shares, 1])
-        tallest = self._bars.axes.get_ylim()[1]  # type: ignore[union-attr]
-        for drop, height in zip(self._drops, (self._limit, tallest, 1), strict=True):
-            drop.set_data([newest, newest], [0, height])
         median, beta = float(np.exp(np.log(found).mean())), float(np.log(found).std())
+        self._earlier.set_segments(self._lines[: records - 1])
+        self._plot(top, *self._lines[records - 1].T, color=RED, lw=1.8)
+        self._plot(top, found, self._limit, "o", color=BLUE, ms=5)
+        self._stairs(middle, *np.histogram(found, self._bins))
+        steps = np.r_[0, np.sort(found), self._im[-1]], np.r_[np.arange(records + 1) / records, 1]
+        self._plot(bottom, *steps, color=BLUE, drawstyle="steps-post", label="counted")
+        shares = ndtr(np.log(self._im[1:] / median) / beta) if beta else np.nan
+        self._curve = self._plot(bottom, self._im[1:], shares, c="black", lw=1.2, label="lognormal")
+        for ax, height in ((top, self._limit), (middle, middle.get_ylim()[1]), (bottom, 1)):
+            self._plot(ax, newest, [0, height], ":", color=RED, lw=1.5)
         self.results = {"capacity": float(newest), "median": median, "beta": beta}
         said = f"Record {records} (red) has a capacity of {newest:.3g}."
         if beta == 0:
-            self._curve.set_data([], [])
             return f"{said} One record gives one step, and says nothing of the scatter."
-        self._curve.set_data(self._im[1:], ndtr(np.log(self._im[1:] / median) / beta))
         return f"{said} So far the median is {median:.3g}, and β is {beta:.2f}."
 
 
@@ -93,7 +88,7 @@ class CloudExplorer(Explorer):
         super().__init__(limit=log_slider("limit [m]", 0.01, 0.2, 0.05))
 
     def _build(self, figure: Figure) -> None:
-        left, right = figure.subplots(1, 2)
+        left, right = self._left, self._right = figure.subplots(1, 2)
         plots.cloud(self._cloud, "displacement", ax=left)
         im, (low, high) = self._cloud.im, left.get_ylim()
         self._im = np.geomspace(im.min() / 2, 2 * max(im.max(), self._model.curve(0.2).median), 150)
@@ -103,14 +98,12 @@ class CloudExplorer(Explorer):
         for ax in (left, right):
             ax.set_xlim(self._im[0], self._im[-1])
             log_axes(ax, "x")
-        self._limit = self._line(left, "--", color=RED)
-        self._curve, self._median = self._line(right, color=BLUE), self._line(right, "o", color=RED)
 
     def _update(self, limit: float) -> str:
         curve, im = self._model.curve(limit), self._cloud.im
-        self._limit.set_data(self._im[[0, -1]], [limit, limit])
-        self._curve.set_data(self._im, curve(self._im))
-        self._median.set_data([curve.median], [0.5])
+        self._plot(self._left, self._im[[0, -1]], limit, "--", color=RED)
+        self._plot(self._right, self._im, curve(self._im), color=BLUE)
+        self._plot(self._right, curve.median, 0.5, "o", color=RED)
         above = int((self._cloud["displacement"] >= limit).sum())
         self.results = {"median": curve.median, "beta": curve.beta, "above": above}
         outside = "" if im.min() <= curve.median <= im.max() else " The median is outside the data."
@@ -135,10 +128,10 @@ class LikelihoodExplorer(Explorer):
         return np.sum(failures * log_ndtr(z) + (trials - failures) * log_ndtr(-z), axis=-1)
 
     def _build(self, figure: Figure) -> None:
-        (left, right), best = figure.subplots(1, 2), self._best
+        left, right = self._left, self._right = figure.subplots(1, 2)
+        best = self._best
         plots.stripes(*self._counts, ax=left)
         self._im = np.linspace(0, left.get_xlim()[1], 150)
-        self._curve = self._line(left, color=RED, label="your curve")
         left.set(xlim=(0, self._im[-1]), ylim=(-0.03, 1.03))
         medians = best.median * np.geomspace(1 / 2.6, 2.6, 80)
         betas = best.beta * np.geomspace(1 / 2.6, 2.6, 80)
@@ -151,11 +144,11 @@ class LikelihoodExplorer(Explorer):
         )
         right.clabel(contours, contours.levels[1:], fmt="−%g", fontsize=8)
         right.plot(best.median, best.beta, "+", color=BLUE, ms=9, mew=1.5, label="maximum")
-        self._point = self._dot(right, label="your curve")
 
     def _update(self, median: float, beta: float) -> str:
-        self._curve.set_data(self._im, Lognormal(median, beta)(self._im))
-        self._point.set_data([median], [beta])
+        curve = Lognormal(median, beta)
+        self._plot(self._left, self._im, curve(self._im), color=RED, label="your curve")
+        self._dot(self._right, median, beta, label="your curve")
         drop = float(self._top - self._log_likelihood(median, beta))
         self.results = {"log_likelihood": float(self._top - drop), "drop": drop}
         return (
@@ -176,18 +169,17 @@ class BandExplorer(Explorer):
         )
 
     def _build(self, figure: Figure) -> None:
-        ax, whole = figure.subplots(), fit_binary(self._stripes.im, self._failed)
-        self._im = plotting_range([whole])
-        plots.fragility(whole, ax=ax, color=PALE, lw=3, label=f"all {len(self._order)} records")
-        self._curve = self._line(ax, color=BLUE, label="your records")
-        self._edges = self._line(ax, "--", color=BLUE, lw=1, label="their 90% band")
+        self._ax, whole = figure.subplots(), fit_binary(self._stripes.im, self._failed)
+        self._im, count = plotting_range([whole]), len(self._order)
+        plots.fragility(whole, ax=self._ax, color=PALE, lw=3, label=f"all {count} records")
 
     def _update(self, records: int, grouped: bool) -> str:
         rows = self._stripes.record.isin(self._order[:records])
         groups = self._stripes.record[rows] if grouped else None
         curve = fit_binary(self._stripes.im[rows], self._failed[rows], groups)
-        self._curve.set_data(self._im, curve(self._im))
-        self._edges.set_data(*with_gaps(self._im, curve.band(self._im, seed=self._seed)))
+        band = with_gaps(self._im, curve.band(self._im, seed=self._seed))
+        self._plot(self._ax, self._im, curve(self._im), color=BLUE, label="your records")
+        self._plot(self._ax, *band, "--", color=BLUE, lw=1, label="their 90% band")
         low, high = curve.interval(lambda each: each.median, seed=self._seed)
         self.results = {"median": curve.median, "lower": low, "upper": high}
         return f"Median {curve.median:.3g}, with a 90% interval from {low:.3g} to {high:.3g}."

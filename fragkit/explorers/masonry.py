@@ -9,12 +9,12 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
 from fragkit._checks import Floats
-from fragkit.explorers.base import Explorer, fit_symmetric, set_axes
+from fragkit.explorers.base import Explorer, fit_symmetric, played, set_axes, sketch
 from fragkit.explorers.controls import IntSlider, player, slider
 from fragkit.fitting.surveys import Shaking
 from fragkit.motions.records import Record
 from fragkit.plots.buildings import DAMAGE_LOOK, corners, cracks, stretch_directions
-from fragkit.plots.style import BLUE, GRAY, PALE, RED, log_axes
+from fragkit.plots.style import BLUE, GRAY, PALE, RED
 from fragkit.structures.masonry.wall import MasonryWall
 from fragkit.structures.response import Response
 from fragkit.studies.typologies import TypologyStudy
@@ -54,8 +54,6 @@ class MasonryExplorer(Explorer):
         figure.colorbar(left.add_collection(self._cells), ax=left, label="damage δ")
         _make_room(left, self._wall)
         set_axes(left, "x [m]", "height [m]")
-        self._curve = self._line(self._ax, color=BLUE)
-        self._now = self._dot(self._ax)
         set_axes(self._ax, "q [mm]", "force per unit mass [m/s²]")
 
     def _update(self, push: int, mode: int, opening: float) -> str:
@@ -64,8 +62,9 @@ class MasonryExplorer(Explorer):
         q = push / 100 * reach[-1]
         stiffness = float(pushed.stiffness(q))
         self._cells.set(verts=corners(pushed, push / 100), array=pushed.damage(q))
-        self._curve.set_data(1000 * np.append(-reach[::-1], reach), np.append(-force[::-1], force))
-        self._now.set_data([1000 * q], [(2 * np.pi * pushed.frequency) ** 2 * stiffness * q])
+        both_ways = 1000 * np.append(-reach[::-1], reach), np.append(-force[::-1], force)
+        self._plot(self._ax, *both_ways, color=BLUE)
+        self._dot(self._ax, 1000 * q, (2 * np.pi * pushed.frequency) ** 2 * stiffness * q)
         fit_symmetric(self._ax, 1000 * reach[-1], "x")
         fit_symmetric(self._ax, force.max())
         self.results = {"frequency": pushed.frequency, "drop": 1 - stiffness**0.5}
@@ -107,35 +106,30 @@ class CrackingExplorer(Explorer):
         return run, np.maximum.accumulate(np.outer(_SIDES, run.displacement), axis=1)
 
     def _build(self, figure: Figure) -> None:
-        left, self._ax, right = figure.subplots(1, 3, width_ratios=(1.8, 1, 1))
+        left, self._ax, self._drops = figure.subplots(1, 3, width_ratios=(1.8, 1, 1))
         _make_room(left, self._wall)
-        left.set_axis_off()
-        left.set_title("Cracks: red while open, gray while shut")
+        sketch(left, "Cracks: red while open, gray while shut")
         self._cells = self._moves(PolyCollection([], color="#EADBC8", lw=0.5))
         self._cracks = [self._moves(PolyCollection([], facecolor="white", lw=1)) for _ in _SIDES]
         for collection in (self._cells, *self._cracks):
             left.add_collection(collection)
-        self._loops = self._line(self._ax, color=BLUE, lw=0.6)
-        self._now = self._line(self._ax, "o", color=RED, ms=6)
         set_axes(self._ax, "q [mm]", "force per unit mass [m/s²]")
-        self._drops = [
-            self._line(right, dashes, color=color, label=name)
-            for dashes, color, name in (("-", BLUE, "right"), ("--", "black", "left"))
-        ]
-        right.hlines([15, 30], self._start, self._end, PALE, ":")
-        set_axes(right, ("time [s]", self._start, self._end), ("drop in frequency [%]", -2, 85))
+        span = self._start, self._end
+        self._drops.hlines([15, 30], *span, PALE, ":")
+        set_axes(self._drops, ("time [s]", *span), ("drop in frequency [%]", -2, 85))
 
     def _update(self, time: float, pga: float) -> str:
         run, reach = self._respond(pga)
-        first, last = np.searchsorted(run.time[:-1], [self._start, time])
-        past, q = slice(first, last + 1), run.displacement[last]
-        self._move_wall(q / run.peak_displacement, reach[:, last])
-        self._loops.set_data(1000 * run.displacement[: last + 1], run.force[: last + 1])
-        self._now.set_data([1000 * q], [run.force[last]])
+        past, now = played(run.time, self._start, time)
+        q, loops = run.displacement[now], (1000 * run.displacement[: now + 1], run.force[: now + 1])
+        self._move_wall(q / run.peak_displacement, reach[:, now])
+        self._plot(self._ax, *loops, color=BLUE, lw=0.6)
+        self._plot(self._ax, 1000 * q, run.force[now], "o", color=RED, ms=6)
         fit_symmetric(self._ax, 1000 * run.peak_displacement, "x")
         fit_symmetric(self._ax, np.abs(run.force).max())
-        for line, drop in zip(self._drops, self._drop(reach[:, past]), strict=True):
-            line.set_data(run.time[past], 100 * drop)
+        right, left = 100 * self._drop(reach[:, past])
+        self._plot(self._drops, run.time[past], right, color=BLUE, label="right")
+        self._plot(self._drops, run.time[past], left, "--", color="black", label="left")
         self.results = {"drop": float(self._drop(reach[:, -1]).max())}
         return (
             f"q is {1000 * q:.1f} mm. Over the whole record the frequency drops by "
@@ -154,6 +148,12 @@ class CrackingExplorer(Explorer):
             self._cracks[n].set_edgecolor("#A02C00" if opening else GRAY)
 
 
+def _rising(felt: Shaking) -> tuple[Floats, Floats]:
+    """The PGA and the confidence, without the flat ends of the curve."""
+    shown = np.abs(felt.confidence - 0.5) < 0.497
+    return felt.pga[shown], felt.confidence[shown]
+
+
 class SurveyExplorer(Explorer):
     """What a survey's counts say of the PGA, with and without the record that all have shared."""
 
@@ -165,31 +165,30 @@ class SurveyExplorer(Explorer):
         )
 
     def _build(self, figure: Figure) -> None:
-        ax, median = figure.subplots(), self._study.typology[0].median
-        self._lines = {
-            True: self._line(ax, color=BLUE, lw=2, label="one record for all"),
-            False: self._line(ax, "--", color=RED, label="as if independent"),
-        }
-        ax.hlines([0.05, 0.95], median / 3.5, median * 3.5, GRAY, ":", label="90% interval")
-        ax.set(xlim=(median / 3.5, median * 3.5), ylim=(0, 1), xlabel="PGA [m/s²]")
-        ax.set_ylabel("confidence that it was less")
-        log_axes(ax, "x")
+        self._ax, median = figure.subplots(), self._study.typology[0].median
+        self._span = median / 3.5, median * 3.5
+        set_axes(self._ax, ("PGA [m/s²]", *self._span), ("confidence that it was less", 0, 1), "x")
 
-    def _both_ways(self, surveyed: int, damaged: int) -> dict[bool, Shaking]:
+    def _add_legends(self) -> None:
+        # Drawn after the curves, so that it follows them in the legend.
+        self._ax.hlines([0.05, 0.95], *self._span, GRAY, ":", label="90% interval")
+        super()._add_legends()
+
+    def _both_ways(self, surveyed: int, damaged: int) -> list[Shaking]:
         # The damaged buildings are shared among the states as the typology would share them.
         model = self._study.typology
         reached = np.round(
             surveyed * np.array([curve(model[0].quantile(damaged / 100)) for curve in model])
         )
         counts = -np.diff(np.minimum.accumulate(reached), prepend=surveyed, append=0)
-        return {shared: self._study.infer_pga(counts, shared=shared) for shared in (True, False)}
+        return [self._study.infer_pga(counts, shared=shared) for shared in (True, False)]
 
     def _update(self, surveyed: int, damaged: int) -> str:
         for size in _SURVEY_SIZES:  # Ahead of time, so that the first slider never waits.
             self._infer(size, damaged)
-        for shared, felt in self._infer(surveyed, damaged).items():
-            rising = np.abs(felt.confidence - 0.5) < 0.497
-            self._lines[shared].set_data(felt.pga[rising], felt.confidence[rising])
-            self.results["shared" if shared else "independent"] = felt.upper / felt.lower
-        wide, narrow = self.results.values()
+        shared, independent = self._infer(surveyed, damaged)
+        self._plot(self._ax, *_rising(shared), color=BLUE, lw=2, label="one record for all")
+        self._plot(self._ax, *_rising(independent), "--", color=RED, label="as if independent")
+        wide, narrow = shared.upper / shared.lower, independent.upper / independent.lower
+        self.results = {"shared": wide, "independent": narrow}
         return f"The interval spans a factor of {wide:.2f}, or {narrow:.2f} if independent."

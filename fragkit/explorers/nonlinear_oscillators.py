@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Polygon
 from matplotlib.ticker import MaxNLocator
 
 from fragkit import cases
 from fragkit._checks import Floats
 from fragkit.errors import InputError, ignoring
-from fragkit.explorers.base import Explorer, fit_symmetric, set_axes
+from fragkit.explorers.base import Explorer, fit_symmetric, played, set_axes, sketch
 from fragkit.explorers.controls import log_slider, player, slider
 from fragkit.motions.records import Record
 from fragkit.plots.mechanics import thinned
@@ -29,6 +28,7 @@ from fragkit.structures.response import Response
 _HALF_DECK = np.array([0.15, 0.24 + 0.11j, 0.38 + 0.13j, 0.38 + 0.17j])
 _DECK = np.r_[_HALF_DECK, -_HALF_DECK[::-1].conj()]
 _FALLEN = 1.22  # The lean, in radians, at which the edge of the deck meets the ground.
+_SWAY, _FORCE = "sway u [cm]", "force per unit mass f [m/s²]"
 _FRAMES = 200
 _MOST_POINTS = 8000  # The points drawn of a loop. More would only slow the drawing.
 
@@ -43,34 +43,27 @@ class _PierPlayer(Explorer):
 
     _size = (9.0, 3.4)
 
-    def _build_pier(self, ax: Axes) -> None:
-        ax.set(xlim=(-0.95, 0.95), ylim=(-0.15, 1.4), aspect="equal", title="Sway drawn enlarged")
-        ax.set_axis_off()
-        ax.axhspan(-0.12, 0, color=GROUND, lw=0)
-        ax.plot([0, 0], [0, 1.3], ":", color=GRAY, lw=1)
-        self._shaft: Any = self._moves(ax.add_patch(Polygon([(0, 0)], fc="#DDE1E4", ec=GRAY)))
-        self._deck: Any = self._moves(ax.add_patch(Polygon([(0, 0)], fc="#D9ECF7", ec=GRAY)))
-        self._foot = self._line(ax, "o", ms=13, mec=GRAY)
+    def _build_pier(self, pier: Axes, loop: Axes, reach: float, strongest: float) -> None:
+        self._pier, self._loop_axes = pier, loop
+        sketch(pier, "Sway drawn enlarged", xlim=(-0.95, 0.95), ylim=(-0.15, 1.4), aspect="equal")
+        pier.axhspan(-0.12, 0, color=GROUND, lw=0)
+        pier.plot([0, 0], [0, 1.3], ":", color=GRAY, lw=1)
+        set_axes(loop, (_SWAY, -reach, reach), (_FORCE, -strongest, strongest))
+        loop.axhline(0, color=PALE, lw=1)
 
     def _pose(self, bend: float, lean: float, yielding: bool) -> None:
         """Bend the shaft by a share of its height, and turn it about its foot by `lean` radians."""
         height, turn = np.linspace(0, 1, 12), np.exp(-1j * lean)
         middle = bend * height**2 * (3 - height) / 2 + 1j * height
         shaft, deck = np.r_[middle - 0.06, middle[::-1] + 0.06] * turn, (middle[-1] + _DECK) * turn
-        self._shaft.set_xy(np.c_[shaft.real, shaft.imag])
-        self._deck.set_xy(np.c_[deck.real, deck.imag])
-        self._foot.set(data=([0], [0.03]), markerfacecolor=RED if yielding else "white")
+        self._fill(self._pier, shaft.real, shaft.imag, fc="#DDE1E4", ec=GRAY)
+        self._deck = self._fill(self._pier, deck.real, deck.imag, fc="#D9ECF7", ec=GRAY)
+        foot = self._plot(self._pier, 0, 0.03, "o", ms=13, mec=GRAY)
+        foot.set_markerfacecolor(RED if yielding else "white")
 
-    def _build_loop(self, ax: Axes, reach: float, strongest: float) -> None:
-        ax.set(xlim=(-reach, reach), ylim=(-strongest, strongest))
-        ax.set(xlabel="sway u [cm]", ylabel="force per unit mass f [m/s²]")
-        ax.axhline(0, color=PALE, lw=1)
-        self._loop = self._line(ax, color=BLUE, lw=1.3)
-        self._now = self._dot(ax)
-
-    def _trace(self, sway: Floats, force: Floats) -> None:
-        self._loop.set_data(100 * sway, force)
-        self._now.set_data(100 * sway[-1:], force[-1:])
+    def _trace(self, sway: Floats, force: Floats, dotted: bool = True) -> None:
+        self._loop = self._plot(self._loop_axes, 100 * sway, force, color=BLUE, lw=1.3)
+        self._dot(self._loop_axes, 100 * sway[-1:], force[-1:]).set_visible(dotted)
 
 
 class LoopExplorer(_PierPlayer):
@@ -88,8 +81,7 @@ class LoopExplorer(_PierPlayer):
 
     def _build(self, figure: Figure) -> None:
         pier, loop = figure.subplots(1, 2, width_ratios=(1, 1.3))
-        self._build_pier(pier)
-        self._build_loop(loop, 360 * self._u_y, 1.8 * self._stiffness * self._u_y)
+        self._build_pier(pier, loop, 360 * self._u_y, 1.8 * self._stiffness * self._u_y)
 
     def _update(self, step: int, hardening: float) -> str:
         sway, u_y = self._path[: step + 1], self._u_y
@@ -120,32 +112,21 @@ class _ShakenPier(_PierPlayer):
         self._span = start, end = round(start, 1), round(end, 1)
         super().__init__(time=player("time [s]", start, end, min(round(still, 1), end), step))
 
-    def _build_panels(self, figure: Figure, reach: float, strongest: float) -> list[Axes]:
-        pier, loop, history = figure.subplots(1, 3, width_ratios=(1.05, 1, 1.15))
-        self._build_pier(pier)
-        self._build_loop(loop, reach, strongest)
-        reference = self._reference
-        history.plot(
-            reference.time,
-            100 * reference.displacement,
-            color=PALE,
-            lw=1,
-            label=self._reference_label,
-        )
-        self._history = self._line(history, color=BLUE, lw=1.3)
-        set_axes(history, ("time [s]", *self._span), ("sway u [cm]", -reach, reach))
-        return [pier, loop, history]
+    def _build_panels(self, figure: Figure, reach: float, strongest: float) -> None:
+        pier, loop, self._history = figure.subplots(1, 3, width_ratios=(1.05, 1, 1.15))
+        self._build_pier(pier, loop, reach, strongest)
+        reference = self._reference.time, 100 * self._reference.displacement
+        self._history.plot(*reference, color=PALE, lw=1, label=self._reference_label)
+        set_axes(self._history, ("time [s]", *self._span), (_SWAY, -reach, reach))
 
     def _play(self, law: Bilinear, time: float, enlarged: float) -> float:
         """Draw the run up to `time`, with `enlarged` radians of lean to a meter. Gives the sway."""
         run = self._run
-        first, last = np.searchsorted(run.time, [self._span[0], time]).clip(max=len(run.time) - 1)
-        past = slice(first, last + 1)
+        past, _ = played(run.time, self._span[0], time)
         sway, force = run.displacement[past], run.force[past]
-        in_view = 100 * np.abs(sway) < self._loop.axes.get_xlim()[1]  # type: ignore[union-attr]
-        self._trace(sway[in_view], force[in_view])
-        self._now.set_visible(bool(in_view[-1]))
-        self._history.set_data(run.time[past][in_view], 100 * sway[in_view])
+        in_view = 100 * np.abs(sway) < self._loop_axes.get_xlim()[1]
+        self._trace(sway[in_view], force[in_view], dotted=bool(in_view[-1]))
+        self._plot(self._history, run.time[past][in_view], 100 * sway[in_view], color=BLUE, lw=1.3)
         u = float(sway[-1])
         plastic = (u - force[-1] / law.omega**2) / (1 - law.hardening)
         yielding = abs(u - plastic) > 0.999 * law.yield_displacement
@@ -207,12 +188,12 @@ class CollapseExplorer(_ShakenPier):
     def _build(self, figure: Figure) -> None:
         strength = self._law.omega**2 * self._law.yield_displacement
         edge = 100 * self._collapse_sway
-        pier, loop, history = self._build_panels(figure, 1.5 * edge, 2.2 * strength)
-        pier.set_xlim((-0.8, 1.3) if self._falls_right else (-1.3, 0.8))
+        self._build_panels(figure, 1.5 * edge, 2.2 * strength)
+        self._pier.set_xlim((-0.8, 1.3) if self._falls_right else (-1.3, 0.8))
         for side in (-edge, edge):
-            loop.axvline(side, color=RED, ls="--", lw=1)
-            history.axhline(side, color=RED, ls="--", lw=1)
-        loop.set_title("Dashed: no strength left")
+            self._loop_axes.axvline(side, color=RED, ls="--", lw=1)
+            self._history.axhline(side, color=RED, ls="--", lw=1)
+        self._loop_axes.set_title("Dashed: no strength left")
 
     def _update(self, time: float) -> str:
         u = abs(self._play(self._law, time, self._enlarged))
@@ -227,6 +208,8 @@ class CollapseExplorer(_ShakenPier):
 
 
 class _LawExplorer(Explorer):
+    _scales_move = True  # They follow the size of the response.
+
     def __init__(self, record: Record, **controls: Any) -> None:
         self._record = record
         self._linear = lru_cache(1)(
@@ -235,34 +218,29 @@ class _LawExplorer(Explorer):
         super().__init__(**controls)
 
     def _build(self, figure: Figure) -> None:
-        self._loop_axes, self._time_axes = figure.subplots(1, 2, width_ratios=(1, 1.8))
-        self._build_behind()
-        self._loop = self._line(self._loop_axes, color=BLUE, lw=0.7)
-        self._history = self._line(self._time_axes, color=BLUE, lw=0.9)
-        set_axes(self._loop_axes, "sway u [cm]", "force per unit mass f [m/s²]")
-        set_axes(self._time_axes, ("time [s]", 0, self._record.duration), "sway u [cm]")
-        for ax in (self._loop_axes, self._time_axes):  # Leave room for longer tick labels.
-            ax.yaxis.set_label_coords(-0.2 if ax is self._loop_axes else -0.11, 0.5)
+        self._loop, self._history = figure.subplots(1, 2, width_ratios=(1, 1.8))
+        if self._scales_move:
+            for axis in (self._loop.xaxis, self._loop.yaxis, self._history.yaxis):
+                self._moves(axis).set_major_locator(MaxNLocator(4, symmetric=True))
+        set_axes(self._loop, _SWAY, _FORCE)
+        set_axes(self._history, ("time [s]", 0, self._record.duration), _SWAY)
+        self._loop.yaxis.set_label_coords(-0.2, 0.5)  # Leave room for longer tick labels.
+        self._history.yaxis.set_label_coords(-0.11, 0.5)
 
-    def _build_behind(self) -> None:
-        """What moves behind the lines: here the scales, which follow the size of the response."""
-        for axis in (self._loop_axes.xaxis, self._loop_axes.yaxis, self._time_axes.yaxis):
-            self._moves(axis).set_major_locator(MaxNLocator(4, symmetric=True))
-
-    def _show(self, oscillator: Oscillator, scale: float = 1) -> Response:
+    def _respond(self, oscillator: Oscillator, scale: float = 1) -> Response:
         run = oscillator.respond(self._record.scaled(scale))
         linear = self._linear(oscillator.period, oscillator.damping, scale)
         every = 1 + len(run.time) // _MOST_POINTS
-        self._loop.set_data(100 * run.displacement[::every], run.force[::every])
-        self._history.set_data(*thinned(run.time, 100 * run.displacement, 500))
+        self._plot(self._loop, 100 * run.displacement[::every], run.force[::every], c=BLUE, lw=0.7)
+        self._plot(self._history, *thinned(run.time, 100 * run.displacement, 500), c=BLUE, lw=0.9)
         self.results = {"peak": run.peak_displacement, "linear_peak": linear.peak_displacement}
         return run
 
     def _fit(self, *runs: Response) -> None:
         peak = 100 * max(run.peak_displacement for run in runs)
-        fit_symmetric(self._loop_axes, peak, "x")
-        fit_symmetric(self._loop_axes, max(np.abs(run.force).max() for run in runs))
-        fit_symmetric(self._time_axes, peak)
+        fit_symmetric(self._loop, peak, "x")
+        fit_symmetric(self._loop, max(np.abs(run.force).max() for run in runs))
+        fit_symmetric(self._history, peak)
 
     def _peaks(self) -> str:
         peak, linear = 100 * self.results["peak"], 100 * self.results["linear_peak"]
@@ -272,6 +250,8 @@ class _LawExplorer(Explorer):
 class BilinearExplorer(_LawExplorer):
     """A 5%-damped oscillator that is R times too weak to stay elastic under `record`."""
 
+    _scales_move = False  # The linear oscillator sets them, so that R does not change them.
+
     def __init__(self, record: Record, period: float = 0.6) -> None:
         super().__init__(
             record,
@@ -280,20 +260,14 @@ class BilinearExplorer(_LawExplorer):
             period=log_slider("period [s]", 0.1, 3, period),
         )
 
-    def _build_behind(self) -> None:
-        """The linear oscillator, which also sets the scales, so that R leaves them be."""
-        self._straight = self._line(self._loop_axes, color=PALE, lw=1)
-        self._reference = self._line(
-            self._time_axes, color=PALE, lw=0.7, label="if it stayed linear"
-        )
-
     def _update(self, reduction: float, hardening: float, period: float) -> str:
         linear = self._linear(period, 0.05, 1)
-        u_y = linear.peak_displacement / reduction
-        run = self._show(Bilinear(period, 0.05, u_y, hardening))
         ends = [linear.displacement.argmin(), linear.displacement.argmax()]
-        self._straight.set_data(100 * linear.displacement[ends], linear.force[ends])
-        self._reference.set_data(*thinned(linear.time, 100 * linear.displacement, 500))
+        self._plot(self._loop, 100 * linear.displacement[ends], linear.force[ends], c=PALE, lw=1)
+        history = thinned(linear.time, 100 * linear.displacement, 500)
+        self._plot(self._history, *history, color=PALE, lw=0.7, label="if it stayed linear")
+        u_y = linear.peak_displacement / reduction
+        run = self._respond(Bilinear(period, 0.05, u_y, hardening))
         self._fit(run, linear)
         self.results["ductility"] = run.peak_displacement / u_y
         return f"{self._peaks()} Ductility {self.results['ductility']:.1f}."
@@ -314,7 +288,7 @@ class BoucWenExplorer(_LawExplorer):
         case = cases.bouc_wen()
         c = 0.5 / case.saturation**n
         oscillator = BoucWen(case.period, case.damping, alpha, 1, c, c, n)
-        self._fit(self._show(oscillator, pga / self._record.pga))
+        self._fit(self._respond(oscillator, pga / self._record.pga))
         return self._peaks()
 
 
@@ -325,7 +299,7 @@ class FrictionExplorer(_LawExplorer):
         super().__init__(record, friction=slider("coefficient of friction", 0, 0.35, 0.05, 0.005))
 
     def _update(self, friction: float) -> str:
-        run = self._show(Coulomb(cases.coulomb().period, friction), 3 / self._record.pga)
+        run = self._respond(Coulomb(cases.coulomb().period, friction), 3 / self._record.pga)
         self._fit(run)
         self.results["stuck"] = float(np.mean(run.velocity == 0))
         if run.peak_displacement == 0:

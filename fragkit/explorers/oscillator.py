@@ -10,7 +10,7 @@ from fragkit.explorers.controls import log_slider, slider
 from fragkit.motions.records import Record
 from fragkit.motions.spectra import spectrum
 from fragkit.plots.mechanics import thinned
-from fragkit.plots.style import BLUE, GRAY, PALE, log_axes
+from fragkit.plots.style import BLUE, GRAY, PALE
 from fragkit.structures.oscillators.linear import Linear
 from fragkit.structures.oscillators.newmark import newmark
 
@@ -26,15 +26,15 @@ class NewmarkExplorer(Explorer):
         )
 
     def _build(self, figure: Figure) -> None:
-        ax, time = figure.subplots(), np.linspace(0, 8, 400)
-        ax.plot(time, 1 - np.cos(2 * np.pi * time), color=PALE, lw=2.5, label="exact")
-        self._steps = self._line(ax, "o-", color=BLUE, lw=1, ms=3, label="Newmark")
-        set_axes(ax, ("time / period", 0, 8), ("displacement / static value", -2, 4))
+        self._ax, time = figure.subplots(), np.linspace(0, 8, 400)
+        self._ax.plot(time, 1 - np.cos(2 * np.pi * time), color=PALE, lw=2.5, label="exact")
+        set_axes(self._ax, ("time / period", 0, 8), ("displacement / static value", -2, 4))
 
     def _update(self, step: float, beta: float, gamma: float) -> str:
         oscillator = Linear(1, 0)
         run = newmark(oscillator, Record(np.full(2, -(oscillator.omega**2)), 8), beta, gamma, step)
-        self._steps.set_data(run.time, np.clip(run.displacement, -1e3, 1e3))
+        steps = np.clip(run.displacement, -1e3, 1e3)
+        self._plot(self._ax, run.time, steps, "o-", color=BLUE, lw=1, ms=3, label="Newmark")
         self.results = {"peak": run.peak_displacement}
         verdict = "The scheme is unstable." if run.peak_displacement > 2.01 else ""
         return f"Peak {run.peak_displacement:.3g}, where the exact one is 2. {verdict}"
@@ -51,32 +51,24 @@ class SpectrumExplorer(Explorer):
         super().__init__(period=sweep, damping=slider("damping ratio", 0.01, 0.3, 0.05, 0.01))
 
     def _build(self, figure: Figure) -> None:
-        history, displacement, acceleration = figure.subplots(1, 3, width_ratios=(1.8, 1, 1))
-        highest = self._spectrum(0.01)
-        self._history = self._line(history, color=BLUE, lw=0.7)
-        top = 1.1 * highest.sd.max()
-        set_axes(history, ("time [s]", 0, self._record.duration), ("displacement [m]", -top, top))
-        displacement.set(ylim=(0, top), ylabel="peak displacement SD [m]")
-        acceleration.set(ylim=(0, 1.1 * highest.psa.max()), ylabel="SA [m/s²]")
-        acceleration.axhline(self._record.pga, color=GRAY, ls="--", lw=1, label="PGA")
-        self._curves, self._points = [], []
-        for ax in (displacement, acceleration):
-            ax.set(xlim=(0.045, 4.5), xlabel="period [s]")
-            log_axes(ax, "x")
-            self._curves.append(self._line(ax, color=BLUE, lw=1.2))
-            self._points.append(self._dot(ax))
-        self._peak = self._dot(history)
+        self._history, self._sd, self._sa = figure.subplots(1, 3, width_ratios=(1.8, 1, 1))
+        highest, periods = self._spectrum(0.01), ("period [s]", 0.045, 4.5)
+        top, duration = 1.1 * highest.sd.max(), self._record.duration
+        set_axes(self._history, ("time [s]", 0, duration), ("displacement [m]", -top, top))
+        set_axes(self._sd, periods, ("peak displacement SD [m]", 0, top), log="x")
+        set_axes(self._sa, periods, ("SA [m/s²]", 0, 1.1 * highest.psa.max()), log="x")
+        self._sa.axhline(self._record.pga, color=GRAY, ls="--", lw=1, label="PGA")
 
     def _update(self, period: float, damping: float) -> str:
         oscillator, ordinates = Linear(period, damping), self._spectrum(damping)
         run = oscillator.respond(self._record)
         at, sd = np.abs(run.displacement).argmax(), run.peak_displacement
         sa = oscillator.omega**2 * sd
-        self._history.set_data(*thinned(run.time, run.displacement))
-        self._peak.set_data([run.time[at]], [run.displacement[at]])
-        for index, (curve, point) in enumerate(((ordinates.sd, sd), (ordinates.psa, sa))):
-            self._curves[index].set_data(self._periods, curve)
-            self._points[index].set_data([period], [point])
+        self._plot(self._history, *thinned(run.time, run.displacement), color=BLUE, lw=0.7)
+        self._dot(self._history, run.time[at], run.displacement[at])
+        for ax, curve, point in ((self._sd, ordinates.sd, sd), (self._sa, ordinates.psa, sa)):
+            self._plot(ax, self._periods, curve, color=BLUE, lw=1.2)
+            self._dot(ax, period, point)
         self.results = {"sd": sd, "sa": sa}
         return (
             f"SD = {sd:.3g} m and SA = {sa:.3g} m/s², which is {sa / self._record.pga:.2f} × PGA."

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from fragkit._checks import Floats
 from fragkit.analysis.tracing import trace_ida
 from fragkit.errors import InputError
-from fragkit.explorers.base import Explorer, set_axes
+from fragkit.explorers.base import Explorer, set_axes, sketch
 from fragkit.explorers.controls import player, slider
 from fragkit.fitting.ida import fit_ida
 from fragkit.fragility.curves import Lognormal
@@ -40,26 +40,22 @@ class CycleExplorer(Explorer):
         )
 
     def _build(self, figure: Figure) -> None:
-        sketch, loops = figure.subplots(1, 2, width_ratios=(1, 2.2))
-        sketch.set(xlim=(-1.1, 1.1), ylim=(-0.08, 1.1), title="Sway drawn far too large")
-        sketch.set_axis_off()
-        sketch.fill_between([-1, 1], -0.06, 0, color=GROUND, lw=0)
-        self._frame = self._line(sketch, color=GRAY, lw=2.5)
+        self._scene, self._loops = figure.subplots(1, 2, width_ratios=(1, 2.2))
+        sketch(self._scene, "Sway drawn far too large", xlim=(-1.1, 1.1), ylim=(-0.08, 1.1))
+        self._scene.fill_between([-1, 1], -0.06, 0, color=GROUND, lw=0)
         line = self._building.backbone
         u = np.linspace(-1.3, 1.3, 301) * self._building.ultimate_displacement
         shear = np.sign(u) * line(np.abs(u)) * (np.abs(u) <= line.end) / 1000
-        loops.plot(u, shear, color=BLUE, label="backbone: one push")
-        self._loops = self._line(loops, color=ORANGE, lw=1.3, label="to and fro")
-        self._now = self._dot(loops)
-        set_axes(loops, "roof displacement [m]", "base shear [kN]")
+        self._loops.plot(u, shear, color=BLUE, label="backbone: one push")
+        set_axes(self._loops, "roof displacement [m]", "base shear [kN]")
 
     def _update(self, cycles: float, energy: float) -> str:
         past = np.searchsorted(_CYCLES, cycles - 1e-9) + 1
         u, shear = (history[:past] for history in self._test(energy))
-        self._loops.set_data(u, shear / 1000)
-        self._now.set_data(u[-1:], shear[-1:] / 1000)
+        self._plot(self._loops, u, shear / 1000, color=ORANGE, lw=1.3, label="to and fro")
+        self._dot(self._loops, u[-1], shear[-1] / 1000)
         sway = 0.55 * u[-1] / self._building.ultimate_displacement
-        self._frame.set_data(*_outline(sway * self._building.shape, 0.45))
+        self._plot(self._scene, *_outline(sway * self._building.shape, 0.45), color=GRAY, lw=2.5)
         line = self._building.backbone
         work = np.sum(np.diff(u) * (shear[1:] + shear[:-1]) / 2)
         spent = (work - shear[-1] ** 2 / line.stiffness / 2) / line.yield_force
@@ -112,24 +108,21 @@ class RetrofitExplorer(Explorer):
         return _CollapseStudy(backbone, loops, lines, Lognormal(curve.median, curve.beta))
 
     def _build(self, figure: Figure) -> None:
-        panels = figure.subplot_mosaic("bi;bc", width_ratios=(1, 1.25))
-        push, ida, collapse = panels["b"], panels["i"], panels["c"]
+        self._panels = figure.subplot_mosaic("bi;bc", width_ratios=(1, 1.25))
+        push, ida, collapse = self._panels.values()
         self._start = start = self._traced(1.0, self.values["energy"])
         farthest, peak = _STRONGEST * start.backbone.max(axis=0) * (_MOST_DUCTILE, 1.05)
         self._levels = np.linspace(0, 4 * start.curve.median, 200)
 
         push.plot(*start.backbone.T, color=PALE, lw=3, label="at the start")
         self._loops = self._collection(push, ORANGE, label="to and fro")
-        self._backbone = self._line(push, color=BLUE, lw=2, label="backbone")
         set_axes(push, ("roof displacement [m]", 0, farthest), ("base shear [kN]", 0, peak))
 
         self._lines = self._collection(ida, GRAY, alpha=0.5)
-        self._ends = self._moves(ida.scatter([], [], 14, RED, marker="x", linewidths=1))
         ida.set(xlim=(0, self._levels[-1]), ylim=(0, farthest), xticklabels=[])
         ida.set(ylabel="roof [m]", title="Each record, up to its last run before collapse")
 
         collapse.plot(self._levels, start.curve(self._levels), color=PALE, lw=3)
-        self._curve = self._line(collapse, color=RED, lw=2)
         set_axes(collapse, (f"{self._im} [m/s²]", 0, self._levels[-1]), ("P(collapse)", 0, 1.02))
 
     def _collection(self, ax: Axes, color: str, **look: Any) -> LineCollection:
@@ -138,12 +131,13 @@ class RetrofitExplorer(Explorer):
         return self._moves(lines)
 
     def _update(self, strength: float, ductility: float, energy: float) -> str:
-        traced = self._traced(ductility, energy)
-        self._backbone.set_data(*(strength * traced.backbone).T)
+        (push, ida, collapse), traced = self._panels.values(), self._traced(ductility, energy)
+        self._plot(push, *(strength * traced.backbone).T, color=BLUE, lw=2, label="backbone")
         self._loops.set_segments([strength * traced.loops])
         self._lines.set_segments([strength * line for line in traced.lines])
-        self._ends.set_offsets([strength * line[-1] for line in traced.lines])
-        self._curve.set_data(self._levels, traced.curve(self._levels / strength))
+        ends = [strength * line[-1] for line in traced.lines]
+        self._scatter(ida, ends, [14], c=RED, marker="x", linewidths=1)
+        self._plot(collapse, self._levels, traced.curve(self._levels / strength), color=RED, lw=2)
         median, beta = strength * traced.curve.median, traced.curve.beta
         self.results = {"median": median, "beta": beta, "gain": median / self._start.curve.median}
         return (
@@ -156,6 +150,7 @@ class TallFrameExplorer(Explorer):
     """`frame` under `record`, beside the `building` that was made from its pushover, `push`."""
 
     _size = (9.0, 3.9)
+    _MODELS = (("the full frame", BLUE), ("one oscillator", RED))
 
     def __init__(
         self, frame: SteelFrame, push: Pushover, building: Building, record: Record
@@ -176,26 +171,22 @@ class TallFrameExplorer(Explorer):
         super().__init__(time=player("time [s]", start, end, worst, 0.05, frames_a_second=20))
 
     def _build(self, figure: Figure) -> None:
-        *sketches, drifts = figure.subplots(1, 3, width_ratios=(1, 1, 1.5))
-        self._frames, self._profiles = [], []
-        names = ("the full frame", "one oscillator")
-        for ax, name, color in zip(sketches, names, (BLUE, RED), strict=True):
-            ax.set(xlim=(-1, 1), ylim=(-0.04, 1.03), title=name.capitalize())
-            ax.set_axis_off()
+        *self._scenes, self._profiles = figure.subplots(1, 3, width_ratios=(1, 1, 1.5))
+        for ax, (name, _) in zip(self._scenes, self._MODELS, strict=True):
+            sketch(ax, name.capitalize(), xlim=(-1, 1), ylim=(-0.04, 1.03))
             ax.fill_between([-0.9, 0.9], -0.04, 0, color=GROUND, lw=0)
             ax.plot([0, 0], [0, 1], ":", color=PALE, lw=1)
-            self._frames.append(self._line(ax, color=color, lw=1.6))
-            self._profiles.append(self._line(drifts, "o-", color=color, label=name))
         self._stories = np.arange(len(self._sways[0])) + 1
-        drifts.set(xlim=(0, 1.05 * np.max(self._drifts)), ylim=(0.5, self._stories[-1] + 0.5))
-        drifts.set(xlabel="largest story drift so far [%]", ylabel="story")
+        drift_axis = "largest story drift so far [%]", 0, 1.05 * np.max(self._drifts)
+        set_axes(self._profiles, drift_axis, ("story", 0.5, self._stories[-1] + 0.5))
         self._enlarged = 0.75 / np.abs(self._sways).max()
 
     def _update(self, time: float) -> str:
         now = np.abs(self._time - time).argmin()
-        for n, (sways, drifts) in enumerate(zip(self._sways, self._drifts, strict=True)):
-            self._frames[n].set_data(*_outline(self._enlarged * sways[:, now], 0.18))
-            self._profiles[n].set_data(drifts[:, now], self._stories)
+        for n, (name, color) in enumerate(self._MODELS):
+            sway, drift = self._enlarged * self._sways[n][:, now], self._drifts[n][:, now]
+            self._plot(self._scenes[n], *_outline(sway, 0.18), color=color, lw=1.6)
+            self._plot(self._profiles, drift, self._stories, "o-", color=color, label=name)
         full, single = (drifts[-1, now] for drifts in self._drifts)
         self.results = {"frame": full / 100, "oscillator": single / 100}
         return (

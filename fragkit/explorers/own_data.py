@@ -11,7 +11,7 @@ from fragkit.fragility.curves import Curve, Lognormal
 from fragkit.motions.records import Record
 from fragkit.motions.spectra import spectrum
 from fragkit.plots.hazards import risk_density
-from fragkit.plots.style import BLUE, PALE, RED, log_axes
+from fragkit.plots.style import BLUE, PALE, RED
 from fragkit.risk.convolution import Risk, convolve
 from fragkit.risk.hazard import Hazard
 from fragkit.units import parse_measure
@@ -33,21 +33,19 @@ class TimeStepExplorer(Explorer):
         super().__init__(factor=factor)
 
     def _build(self, figure: Figure) -> None:
-        left, right = figure.subplots(1, 2, width_ratios=(1.2, 1))
+        left, right = self._left, self._right = figure.subplots(1, 2, width_ratios=(1.2, 1))
         record = self._record
         left.plot(record.time, record.acceleration, color=PALE, lw=0.8, label="true")
         set_axes(left, ("time [s]", 0, self._WORST * record.time[-1]), "acceleration [m/s²]")
         right.plot(self._periods, self._sa, color=PALE, lw=3)
-        set_axes(right, ("period [s]", *self._SHOWN), ("SA [m/s²]", 0, 1.1 * self._sa.max()))
-        log_axes(right, "x")
-        self._trace = self._line(left, color=BLUE, lw=0.8, label="as read")
-        self._spectrum = self._line(right, color=BLUE)
+        set_axes(right, ("period [s]", *self._SHOWN), ("SA [m/s²]", 0, 1.1 * self._sa.max()), "x")
 
     def _update(self, factor: float) -> str:
-        self._trace.set_data(factor * self._record.time, self._record.acceleration)
+        time, periods = factor * self._record.time, np.geomspace(*self._SHOWN, 400)
+        self._plot(self._left, time, self._record.acceleration, color=BLUE, lw=0.8, label="as read")
         # Stretching time stretches every period by the same factor, and changes no SA.
-        periods = np.geomspace(*self._SHOWN, 400)
-        self._spectrum.set_data(periods, np.interp(periods / factor, self._periods, self._sa))
+        stretched = np.interp(periods / factor, self._periods, self._sa)
+        self._plot(self._right, periods, stretched, color=BLUE)
         true, read = np.interp([1, 1 / factor], self._periods, self._sa)
         self.results = {"pga": self._record.pga, "sa_ratio": read / true}
         return (
@@ -75,18 +73,16 @@ class CoverageExplorer(Explorer):
             return convolve(self._curve, kept)
 
     def _build(self, figure: Figure) -> None:
-        left, right = figure.subplots(1, 2, sharex=True)
-        plots.hazard(self._hazard, ax=left, color=PALE, lw=3, label="in the file")
-        right.plot(*self._density, color=PALE, lw=3)
-        set_axes(right, left.get_xlabel(), "failures a year, per unit ln(IM)")
-        self._kept = self._line(left, "o-", color=BLUE, label="kept")
-        self._counted = self._line(right, color=RED, label="from the levels that are kept")
+        self._left, self._right = figure.subplots(1, 2, sharex=True)
+        plots.hazard(self._hazard, ax=self._left, color=PALE, lw=3, label="in the file")
+        self._right.plot(*self._density, color=PALE, lw=3)
+        set_axes(self._right, self._left.get_xlabel(), "failures a year, per unit ln(IM)")
 
     def _update(self, levels: int) -> str:
-        risk = self._risk(levels)
-        self._kept.set_data(risk.hazard.im, risk.hazard.annual_rate)
-        im, density = self._density
-        self._counted.set_data(im, np.where(im <= risk.hazard.im[-1], density, np.nan))
+        risk, (im, density) = self._risk(levels), self._density
+        self._plot(self._left, risk.hazard.im, risk.hazard.annual_rate, "o-", c=BLUE, label="kept")
+        counted = np.where(im <= risk.hazard.im[-1], density, np.nan)
+        self._plot(self._right, im, counted, color=RED, label="from the levels that are kept")
         whole = self._whole.annual_rate
         self.results = {"found": risk.annual_rate / whole, "open": risk.open_above / whole}
         unit = parse_measure(risk.hazard.measure).unit if risk.hazard.measure else "(no unit)"
@@ -107,22 +103,19 @@ class MeanMedianExplorer(Explorer):
         super().__init__(beta=slider("dispersion β", 0.1, 1.0, 0.3, 0.02))
 
     def _build(self, figure: Figure) -> None:
-        left, right = figure.subplots(1, 2, sharex=True)
-        set_axes(left, ("capacity [g]", 0, 1.5), ("density / its peak", 0, 1.05))
-        left.axvline(self._MEDIAN, color=BLUE, label="median")
-        self._bell = self._line(left, color="black")
-        self._mean = self._line(left, "--", color=RED, label="mean")
-        set_axes(right, "PGA [g]", PROBABILITY)
-        self._meant = self._line(right, color=BLUE, label="meant")
-        self._used = self._line(right, "--", color=RED, label="median typed as the mean")
+        self._left, self._right = figure.subplots(1, 2, sharex=True)
+        set_axes(self._left, ("capacity [g]", 0, 1.5), ("density / its peak", 0, 1.05))
+        self._left.axvline(self._MEDIAN, color=BLUE, label="median")
+        set_axes(self._right, "PGA [g]", PROBABILITY)
 
     def _update(self, beta: float) -> str:
         im, ratio = self._IM, np.exp(beta**2 / 2)
         density = np.exp(-0.5 * (np.log(im / self._MEDIAN) / beta) ** 2) / im
-        self._bell.set_data(im, density / density.max())
-        self._mean.set_data([self._MEDIAN * ratio] * 2, [0, 1.05])
-        self._meant.set_data(im, Lognormal(self._MEDIAN, beta)(im))
-        self._used.set_data(im, Lognormal(self._MEDIAN / ratio, beta)(im))
+        self._plot(self._left, im, density / density.max(), color="black")
+        self._plot(self._left, self._MEDIAN * ratio, [0, 1.05], "--", color=RED, label="mean")
+        meant, used = Lognormal(self._MEDIAN, beta), Lognormal(self._MEDIAN / ratio, beta)
+        self._plot(self._right, im, meant(im), color=BLUE, label="meant")
+        self._plot(self._right, im, used(im), "--", color=RED, label="median typed as the mean")
         self.results = {"mean": self._MEDIAN * ratio, "median_used": self._MEDIAN / ratio}
         return (
             f"The mean is {ratio - 1:.0%} above the median. After the slip, the program's curve "

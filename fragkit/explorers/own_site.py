@@ -6,13 +6,12 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.patches import Polygon
 
 from fragkit._checks import Floats
-from fragkit.explorers.base import Explorer
+from fragkit.explorers.base import Explorer, set_axes
 from fragkit.explorers.controls import log_slider
 from fragkit.plots.sites import BUBBLE
-from fragkit.plots.style import COLORS, DASHES, GRAY, PALE, RED, log_axes, measure_label
+from fragkit.plots.style import COLORS, DASHES, GRAY, PALE, RED, measure_label
 from fragkit.sites.site import Site
 
 
@@ -52,31 +51,31 @@ class SourceRateExplorer(Explorer):
         super().__init__(rate=log_slider(label, self._rate / 20, self._rate * 10, self._rate))
 
     def _build(self, figure: Figure) -> None:
-        ax, start = figure.subplots(), self._start
+        self._ax = ax = figure.subplots()
+        start = self._start
         ax.plot(start.im, start.annual_rate, color=PALE, lw=5, label="at the start")
         for label, color, dashes in zip(_active(self._site), cycle(COLORS), cycle(DASHES[1:])):
             if label == self._source:
-                self._own = self._line(ax, dashes, color=color, label=label)
+                self._own = self._moves(ax.plot([], [], dashes, color=color, label=label)[0])
             else:
                 part = self._site.hazard(self._im, label)
                 ax.plot(part.im, part.annual_rate, dashes, color=color, label=label)
-        self._total = self._line(ax, color="black", label="all sources")
-        marked = "{:,.0f} and {:,.0f} years".format(*self._years)
-        self._marks = self._line(ax, "o", color="black", ms=7, label=marked)
         last = 2 * start.im_at(1 / self._rarest)
         self._span = last / 2000, last
-        ax.set(xlim=self._span, xlabel=measure_label(start.measure), ylabel="exceedances a year")
+        set_axes(ax, (measure_label(start.measure), *self._span), "exceedances a year", log="x")
         ax.set(yscale="log", ylim=(self._rarest, 2 * (self._site.rate + 10 * self._rate)))
-        log_axes(ax, "x")
 
     def _update(self, rate: float) -> str:
         hazard = self._site.with_source(self._source, rate=rate).hazard(self._im)
-        self._total.set_data(*self._in_view(hazard.im, hazard.annual_rate))
+        total = self._in_view(hazard.im, hazard.annual_rate)
+        self._plot(self._ax, *total, color="black", label="all sources")
         own = self._part.annual_rate * rate / self._rate
         self._own.set_data(*self._in_view(self._part.im, own))
         # No shaking at all comes more often than the earthquakes do.
         levels = {t: hazard.im_at(t) if t * hazard.annual_rate[0] > 1 else 0.0 for t in self._years}
-        self._marks.set_data(list(levels.values()), [1 / years for years in levels])
+        marks = list(levels.values()), [1 / years for years in levels]
+        marked = "{:,.0f} and {:,.0f} years".format(*self._years)
+        self._plot(self._ax, *marks, "o", color="black", ms=7, label=marked)
         self.results = {f"level_{years:.0f}": level for years, level in levels.items()}
         common, rare = (level / self._start.im_at(years) for years, level in levels.items())
         return (
@@ -105,34 +104,28 @@ class GoverningExplorer(Explorer):
         )
 
     def _build(self, figure: Figure) -> None:
-        bins, shares = figure.subplots(1, 2, width_ratios=(3, 2))
-        self._bubbles, self._lines = {}, {}
-        for label, color, dashes in zip(_active(self._site), cycle(COLORS), cycle(DASHES)):
-            self._bubbles[label] = self._moves(bins.scatter([], [], color=color, alpha=0.6, lw=0))
-            self._lines[label] = self._line(shares, dashes, color=color, label=label)
-        self._mean = self._line(bins, "+", color="black", ms=12, label="mean earthquake")
-        self._cursor = self._line(shares, ":", color=GRAY)
+        self._left, self._right = figure.subplots(1, 2, width_ratios=(3, 2))
         magnitudes = np.array([source.magnitudes for source in self._site.sources])
         farthest = max(source.farthest_km for source in self._site.sources)
-        bins.set(xlim=(0.8, 1.4 * farthest), ylim=(magnitudes.min() - 0.2, magnitudes.max() + 0.5))
-        bins.set(xlabel="distance [km]", ylabel="magnitude")
-        shares.set(xlim=self._years[[0, -1]], ylim=(-0.02, 1.02))
-        shares.set(xlabel="return period [years]", ylabel="share of the exceedances")
-        for ax in (bins, shares):
-            log_axes(ax, "x")
+        magnitude_axis = "magnitude", magnitudes.min() - 0.2, magnitudes.max() + 0.5
+        set_axes(self._left, ("distance [km]", 0.8, 1.4 * farthest), magnitude_axis, log="x")
+        years_axis = "return period [years]", *self._years[[0, -1]]
+        set_axes(self._right, years_axis, ("share of the exceedances", -0.02, 1.02), log="x")
 
     def _update(self, return_period: float, period: float) -> str:
         found = self._site.disaggregate(f"SA({period})", return_period)
-        bins = found.binned()
+        bins, left, right = found.binned(), self._left, self._right
         places = np.column_stack([np.maximum(bins["distance_km"], 1), bins["magnitude"]])
-        for label, bubbles in self._bubbles.items():
+        areas = BUBBLE * bins["share"].to_numpy()
+        for label, color, dashes in zip(_active(self._site), cycle(COLORS), cycle(DASHES)):
             its = bins["source"].to_numpy() == label
-            bubbles.set_offsets(places[its])
-            bubbles.set_sizes(BUBBLE * bins["share"].to_numpy()[its])
-            self._lines[label].set_data(self._years, self._shares(period, label))
+            self._scatter(left, places[its], areas[its], color=color, alpha=0.6, lw=0, gid=label)
+            share = self._shares(period, label)
+            self._plot(right, self._years, share, dashes, color=color, label=label)
         magnitude, distance, epsilon = found.magnitude, found.distance_km, found.epsilon
-        self._mean.set_data([max(distance, 1)], [magnitude])
-        self._cursor.set_data([return_period, return_period], [0, 1])
+        mean = max(distance, 1), magnitude
+        self._plot(left, *mean, "+", color="black", ms=12, label="mean earthquake")
+        self._plot(right, return_period, [0, 1], ":", color=GRAY)
         self.results = {"magnitude": magnitude, "distance_km": distance, "epsilon": epsilon}
         shares = found.by_source
         return (
@@ -163,27 +156,20 @@ class ConditionalSpectrumExplorer(Explorer):
         )
 
     def _build(self, figure: Figure) -> None:
-        ax = figure.subplots()
-        band = Polygon([(1, 1)], color=RED, alpha=0.15, lw=0, label="two thirds of the motions")
-        ax.add_patch(band)
-        self._band = self._moves(band)
-        self._uniform = self._line(ax, "-.", color=GRAY, label="uniform hazard")
-        self._median = self._line(ax, color=RED, lw=2, label="conditional median")
-        self._pin = self._line(ax, "o", color="black", ms=7)
+        self._ax = figure.subplots()
         lowest, highest = (self._uniform_at(years)(self._periods) for years in self._years)
-        ax.set(xlim=self._periods[[0, -1]], ylim=(lowest.min() / 5, 1.5 * highest.max()))
-        ax.set(xlabel="period [s]", ylabel="SA [m/s²]")
-        log_axes(ax)
+        sa_axis = "SA [m/s²]", lowest.min() / 5, 1.5 * highest.max()
+        set_axes(self._ax, ("period [s]", *self._periods[[0, -1]]), sa_axis, log="xy")
 
     def _update(self, period: float, return_period: float) -> str:
         at = np.union1d(self._periods, period)
         target = self._site.conditional_spectrum(f"SA({period})", return_period)
         median, uniform = target(at), self._uniform_at(return_period)(at)
-        edges = np.append(target(at, -1), target(at, 1)[::-1])
-        self._band.set_xy(np.column_stack([np.append(at, at[::-1]), edges]))
-        self._median.set_data(at, median)
-        self._uniform.set_data(at, uniform)
-        self._pin.set_data([period], [target.level])
+        band = np.append(at, at[::-1]), np.append(target(at, -1), target(at, 1)[::-1])
+        self._fill(self._ax, *band, color=RED, alpha=0.15, lw=0, label="two thirds of the motions")
+        self._plot(self._ax, at, uniform, "-.", color=GRAY, label="uniform hazard")
+        self._plot(self._ax, at, median, color=RED, lw=2, label="conditional median")
+        self._plot(self._ax, period, target.level, "o", color="black", ms=7)
         ratios = median / uniform
         self.results = {"level": target.level, "lowest_ratio": ratios.min()}
         return (

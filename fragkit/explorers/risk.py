@@ -5,11 +5,11 @@ from matplotlib.figure import Figure
 
 from fragkit import cases
 from fragkit._checks import Floats
-from fragkit.explorers.base import Explorer
+from fragkit.explorers.base import PROBABILITY, Explorer, set_axes
 from fragkit.explorers.controls import choice, log_slider, slider
 from fragkit.fragility.curves import Lognormal
 from fragkit.plots.hazards import risk_density
-from fragkit.plots.style import BLUE, GRAY, PALE, RED, log_axes
+from fragkit.plots.style import BLUE, GRAY, PALE, RED
 from fragkit.risk.convolution import Risk, convolve
 
 
@@ -33,38 +33,28 @@ class ConvolutionExplorer(Explorer):
         )
 
     def _build(self, figure: Figure) -> None:
-        fragility, hazard, self._sources = panels = figure.subplots(1, 3)
-        fragility.set(ylim=(-0.02, 1.02), ylabel="probability", title="Fragility")
-        hazard.set(ylim=(1e-8, 2), yscale="log", ylabel="exceedances a year", title="Hazard")
-        self._sources.set_title("Where failures come from")
-        self._sources.set_ylabel("failures in 10,000 years\nfrom a slice 10% wide")
-        self._sources.yaxis.set_major_formatter("{x:5g}")
-        self._sources.locator_params("y", nbins=4)
-        self._moves(self._sources.yaxis)
-        im = np.geomspace(0.01, 5, 100)
+        fragility, hazard, sources = self._panels = figure.subplots(1, 3)
+        pga, im = ("PGA [g]", 0.01, 5), np.geomspace(0.01, 5, 100)
         fragility.plot(im, self._start(im), color=PALE, lw=3)
-        self._first_line = self._line(self._sources, color=PALE, lw=3)
-        self._curve = self._line(fragility, color=BLUE)
-        self._hazard = self._line(hazard, color=GRAY)
-        self._product = self._line(self._sources, color=RED)
-        self._markers = [self._line(ax, ":", color=GRAY) for ax in panels]
-        for ax in panels:
-            ax.set(xlim=(0.01, 5), xlabel="PGA [g]")
-            log_axes(ax, "x")
+        set_axes(fragility, pga, PROBABILITY, log="x", title="Fragility")
+        set_axes(hazard, pga, ("exceedances a year", 1e-8, 2), "x", yscale="log", title="Hazard")
+        set_axes(sources, pga, "failures in 10,000 years\nfrom a slice 10% wide", log="x")
+        sources.set_title("Where failures come from")
+        sources.locator_params("y", nbins=4)
+        self._moves(sources.yaxis).set_major_formatter("{x:5g}")
 
     def _update(self, median: float, beta: float, site: str) -> str:
+        left, middle, right = self._panels
         curve, hazard = Lognormal(median, beta, "PGA [g]"), self._sites[site]
         risk = convolve(curve, hazard)
         im, failures = _by_slice(risk)
-        self._curve.set_data(im, curve(im))
-        self._hazard.set_data(hazard.im, hazard.annual_rate)
-        self._first_line.set_data(*self._first_failures[site])
-        self._product.set_data(im, failures)
-        self._sources.set_ylim(
-            0, max(1.8 * self._first_failures[site][1].max(), 1.05 * failures.max())
-        )
-        for marker in self._markers:
-            marker.set_data([median, median], marker.axes.get_ylim())  # type: ignore[union-attr]
+        self._plot(left, im, curve(im), color=BLUE)
+        self._plot(middle, hazard.im, hazard.annual_rate, color=GRAY)
+        self._plot(right, *self._first_failures[site], color=PALE, lw=3)
+        self._plot(right, im, failures, color=RED)
+        right.set_ylim(0, max(1.8 * self._first_failures[site][1].max(), 1.05 * failures.max()))
+        for ax in self._panels:
+            self._plot(ax, median, ax.get_ylim(), ":", color=GRAY)
         below = risk.share_below(median)
         self.results = {"annual_rate": risk.annual_rate, "share_below_median": below}
         change = risk.annual_rate / self._first_risks[site].annual_rate

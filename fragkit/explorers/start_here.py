@@ -6,9 +6,8 @@ from functools import lru_cache
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Polygon
 
-from fragkit.explorers.base import Explorer, fit_symmetric, set_axes
+from fragkit.explorers.base import Explorer, fit_symmetric, played, set_axes, sketch
 from fragkit.explorers.controls import log_slider, player
 from fragkit.motions.records import Record
 from fragkit.plots.style import BLUE, GRAY, GROUND, PALE, RED
@@ -36,52 +35,40 @@ class SwayExplorer(Explorer):
         )
 
     def _build(self, figure: Figure) -> None:
-        panels = figure.subplot_mosaic("ps;pg", width_ratios=(1, 1.9))
-        self._build_pier(panels["p"])
-        self._sway_axes, ground = panels["s"], panels["g"]
-        self._sway_axes.set(xlim=(self._start, self._end), ylabel="sway u [cm]", xticklabels=[])
-        ground.plot(self._record.time, self._record.acceleration, color=PALE, lw=0.7)
-        set_axes(ground, ("time [s]", self._start, self._end), "ground [m/s²]")
-        self._sway = self._line(self._sway_axes, color=RED, lw=1.3)
-        self._now = self._line(self._sway_axes, "o", color=RED, ms=6)
-        self._ground = self._line(ground, color=BLUE, lw=0.9)
-
-    def _build_pier(self, ax: Axes) -> None:
-        ax.set(xlim=(-20, 20), ylim=(-7, 27), aspect="equal", title="Sway drawn far too large")
-        ax.set_axis_off()
-        ax.fill_between([-19, 19], -2.5, 0, color=GROUND, lw=0)
-        ax.plot([-19, 19], [0, 0], color=GRAY, lw=1)
-        ax.plot([0, 0], [0, 26], ":", color=GRAY, lw=1)
-        self._extreme = self._line(ax, "--", color=RED, lw=0.8)
-        self._shaft, self._deck = (
-            self._moves(ax.add_patch(Polygon(_DECK, facecolor=color, edgecolor=GRAY)))
-            for color in ("#DDE1E4", "#D9ECF7")
-        )
-        self._push = self._line(ax, color=BLUE, lw=4, solid_capstyle="butt")
-        ax.text(0, -7, "ground acceleration", color=BLUE, ha="center", fontsize=9)
+        self._panels = figure.subplot_mosaic("ps;pg", width_ratios=(1, 1.9))
+        pier, history, shaking = self._panels.values()
+        sketch(pier, "Sway drawn far too large", xlim=(-20, 20), ylim=(-7, 27), aspect="equal")
+        pier.fill_between([-19, 19], -2.5, 0, color=GROUND, lw=0)
+        pier.plot([-19, 19], [0, 0], color=GRAY, lw=1)
+        pier.plot([0, 0], [0, 26], ":", color=GRAY, lw=1)
+        pier.text(0, -7, "ground acceleration", color=BLUE, ha="center", fontsize=9)
+        history.set(xlim=(self._start, self._end), ylabel="sway u [cm]", xticklabels=[])
+        shaking.plot(self._record.time, self._record.acceleration, color=PALE, lw=0.7)
+        set_axes(shaking, ("time [s]", self._start, self._end), "ground [m/s²]")
 
     def _update(self, time: float, period: float) -> str:
-        run = self._respond(period)
-        first, last = np.searchsorted(run.time, [self._start, time])
-        past = slice(first, last + 1)
+        (pier, history, shaking), run = self._panels.values(), self._respond(period)
+        past, _ = played(run.time, self._start, time)
         sway, ground = 100 * run.displacement[past], run.ground_acceleration[past]
         largest = sway[np.abs(sway).argmax()]
-        fit_symmetric(self._sway_axes, 100 * run.peak_displacement)
-        self._sway.set_data(run.time[past], sway)
-        self._ground.set_data(run.time[past], ground)
-        self._now.set_data([time], [sway[-1]])
+        self._plot(history, run.time[past], sway, color=RED, lw=1.3)
+        self._plot(history, time, sway[-1], "o", color=RED, ms=6)
+        fit_symmetric(history, 100 * run.peak_displacement)
+        self._plot(shaking, run.time[past], ground, color=BLUE, lw=0.9)
         enlarged = _WIDEST_SWAY / (100 * run.peak_displacement)
-        self._bend(enlarged * sway[-1])
-        self._extreme.set_data(*(_DECK[[*range(8), 0]] + (enlarged * largest, _HEIGHT)).T)
-        self._push.set_data([0, 15 * ground[-1] / self._record.pga], [-4, -4])
+        extreme = _DECK[[*range(8), 0]] + (enlarged * largest, _HEIGHT)
+        self._plot(pier, *extreme.T, "--", color=RED, lw=0.8)
+        self._bend(pier, enlarged * sway[-1])
+        push = 15 * ground[-1] / self._record.pga
+        self._plot(pier, [0, push], -4, color=BLUE, lw=4, solid_capstyle="butt")
         self.results = {"sway": sway[-1] / 100, "peak": abs(largest) / 100}
         return (
             f"The sway is {sway[-1]:.1f} cm. The largest so far (dashed) is {abs(largest):.1f} cm."
         )
 
-    def _bend(self, top: float) -> None:
+    def _bend(self, pier: Axes, top: float) -> None:
         share = np.linspace(0, 1, 12)
         axis = top * share**2 * (3 - share) / 2  # The shape of a cantilever pushed at its tip.
         outline = np.r_[axis - 1.6, axis[::-1] + 1.6], _HEIGHT * np.r_[share, share[::-1]]
-        self._shaft.set_xy(np.column_stack(outline))  # type: ignore[attr-defined]
-        self._deck.set_xy(_DECK + (top, _HEIGHT))  # type: ignore[attr-defined]
+        self._fill(pier, *outline, fc="#DDE1E4", ec=GRAY)
+        self._fill(pier, _DECK[:, 0] + top, _DECK[:, 1] + _HEIGHT, fc="#D9ECF7", ec=GRAY)

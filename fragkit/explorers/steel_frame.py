@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from fragkit import plots
 from fragkit._checks import Flags, Floats
-from fragkit.explorers.base import Explorer, set_axes
+from fragkit.explorers.base import Explorer, played, set_axes
 from fragkit.explorers.controls import player, slider
 from fragkit.motions.records import Record
 from fragkit.plots.frames import SECTIONS, along_members, bent_members
@@ -35,12 +35,10 @@ class SteelExplorer(Explorer):
         )
 
     def _build(self, figure: Figure) -> None:
-        left, right = figure.subplots(1, 2, width_ratios=(1, 1.6))
-        self._strain = self._line(left, color=BLUE)
-        self._sharp = self._line(right, color=PALE, lw=2.5, label="with sharp corners")
-        self._loops = self._line(right, color=BLUE, label="steel")
-        set_axes(left, ("cycle", 0, 3), ("strain / yield strain", -12.5, 12.5))
-        set_axes(right, ("strain / yield strain", -12.5, 12.5), ("stress / yield stress", -2, 2))
+        self._history, self._loops = figure.subplots(1, 2, width_ratios=(1, 1.6))
+        strain_axis = "strain / yield strain", -12.5, 12.5
+        set_axes(self._history, ("cycle", 0, 3), strain_axis)
+        set_axes(self._loops, strain_axis, ("stress / yield stress", -2, 2))
 
     def _update(self, reach: float, r0: int, hardening: float) -> str:
         steel, strain = replace(self._steel, r0=r0, hardening=hardening), reach * self._path
@@ -48,9 +46,9 @@ class SteelExplorer(Explorer):
             each.stress(strain * steel.yield_strain) / steel.yield_stress
             for each in (steel, replace(steel, r0=100, cr1=0))
         )
-        self._strain.set_data(self._cycles, strain)
-        self._loops.set_data(strain, smooth)
-        self._sharp.set_data(strain, sharp)
+        self._plot(self._history, self._cycles, strain, color=BLUE)
+        self._plot(self._loops, strain, sharp, color=PALE, lw=2.5, label="with sharp corners")
+        self._plot(self._loops, strain, smooth, color=BLUE, label="steel")
         self.results = {"work": float(np.trapezoid(smooth, strain) / np.trapezoid(sharp, strain))}
         return f"It takes {self.results['work']:.0%} of the work that sharp corners would."
 
@@ -65,15 +63,16 @@ class _FrameExplorer(Explorer):
         plots.frame(self._frame, ax=ax).lines[0].set(color=PALE, lw=0.8, ls=":")
         ax.set_xlim(-left - 0.5, sum(self._frame.bay_widths) + right + 0.5)
         ax.axhspan(ax.get_ylim()[0], 0, color=GROUND, lw=0)
-        self._members = self._line(ax, color=GRAY, lw=2)
-        self._yielded = self._line(ax, "o", color=RED, ms=6, label="has yielded")
+        self._scene = ax
 
     def _bend(self, result: Pushover | SteelResponse, step: int, enlarged: float) -> Flags:
         """Draw the frame at this step. Returns which [member, point] have yielded by then."""
         shape = enlarged * result.displacement[:, step], enlarged * result.curvature[..., step]
         yielded = result.strain_ratio[..., : step + 1].max(axis=2) > 1
-        self._members.set_data(*bent_members(self._frame, _ALONG, *shape).reshape(2, -1))
-        self._yielded.set_data(*bent_members(self._frame, SECTIONS, *shape)[:, yielded])
+        members = bent_members(self._frame, _ALONG, *shape).reshape(2, -1)
+        self._plot(self._scene, *members, color=GRAY, lw=2)
+        sections = bent_members(self._frame, SECTIONS, *shape)[:, yielded]
+        self._yielded = self._plot(self._scene, *sections, "o", c=RED, ms=6, label="has yielded")
         return yielded
 
 
@@ -87,15 +86,14 @@ class PushoverExplorer(_FrameExplorer):
         super().__init__(drift=player("roof drift [%]", 0, 3, 0.4, 0.02))
 
     def _build(self, figure: Figure) -> None:
-        left, right = figure.subplots(1, 2, width_ratios=(1.3, 1))
+        left, self._curve = figure.subplots(1, 2, width_ratios=(1.3, 1))
         self._build_frame(left, 0, 8 * self._push.displacement.max())
-        plots.pushover(self._push, ax=right, color=BLUE)
-        self._now = self._dot(right)
+        plots.pushover(self._push, ax=self._curve, color=BLUE)
 
     def _update(self, drift: float) -> str:
         push, step = self._push, min(round(50 * drift), len(self._push.roof_drift) - 1)
         yielded, beams = self._bend(push, step, 8), self._frame.skeleton.is_beam
-        self._now.set_data([drift], [push.base_shear[step] / 1000])
+        self._dot(self._curve, drift, push.base_shear[step] / 1000)
         self.results = {
             "base_shear": float(push.base_shear[step]),
             "in_beams": int(yielded[beams].sum()),
@@ -127,33 +125,27 @@ class FrameSwayExplorer(_FrameExplorer):
         panels = figure.subplot_mosaic("fd;fm", width_ratios=(1.25, 1))
         self._build_frame(panels["f"], self._WIDEST_SWAY, self._WIDEST_SWAY)
         self._history, self._section = panels["d"], panels["m"]
-        colors = (GREEN, BLUE, ORANGE)
-        self._drifts = [
-            self._line(self._history, color=colors[n % 3], lw=1.1, label=f"story {n + 1}")
-            for n in range(len(self._frame.story_heights))
-        ]
         set_axes(self._history, ("time [s]", self._start, self._end), "drift [%]")
-        self._history.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, borderaxespad=0)
-        self._ring = self._line(panels["f"], "o", color="black", ms=13, mfc="none")
-        self._loops = self._line(self._section, color=GRAY, lw=1)
-        self._now = self._line(self._section, "o", color="black", ms=8, mfc="none")
         set_axes(self._section, "curvature of the circled section [1/m]", "moment [kN m]")
+
+    def _add_legends(self) -> None:
+        self._history.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, borderaxespad=0)
+        super()._add_legends()
 
     def _update(self, time: float, pga: float) -> str:
         run, beam = self._respond(pga), self._frame.skeleton.lines  # The first beam's number.
-        first, now = np.searchsorted(run.time, [self._start, time - 1e-9]).clip(
-            0, len(run.time) - 1
-        )
-        past = slice(first, now + 1)
+        past, now = played(run.time, self._start, time - 1e-9)
         enlarged = self._WIDEST_SWAY / np.abs(run.displacement).max()
         yielded = self._bend(run, now, enlarged)
         shape = enlarged * run.displacement[:, now], enlarged * run.curvature[..., now]
-        self._ring.set_data(*bent_members(self._frame, SECTIONS[-1:], *shape)[:, beam])
-        for line, drift in zip(self._drifts, run.drift, strict=True):
-            line.set_data(run.time[past], 100 * drift[past])
+        circled = bent_members(self._frame, SECTIONS[-1:], *shape)[:, beam]
+        self._plot(self._scene, *circled, "o", color="black", ms=13, mfc="none")
+        for n, drift in enumerate(100 * run.drift[:, past]):
+            color, label = (GREEN, BLUE, ORANGE)[n % 3], f"story {n + 1}"
+            self._plot(self._history, run.time[past], drift, color=color, lw=1.1, label=label)
         curvature, moment = run.curvature[beam, -1], run.moment[beam, -1] / 1000
-        self._loops.set_data(curvature[past], moment[past])
-        self._now.set_data([curvature[now]], [moment[now]])
+        self._plot(self._section, curvature[past], moment[past], color=GRAY, lw=1)
+        self._plot(self._section, curvature[now], moment[now], "o", color="black", ms=8, mfc="none")
         for limits, history in (
             (self._history.set_ylim, 100 * run.drift),
             (self._section.set_xlim, curvature),
@@ -188,27 +180,24 @@ class DriftExplorer(Explorer):
         return run.time, run.drift, run.strain_ratio.max(axis=2) > 1
 
     def _build(self, figure: Figure) -> None:
-        history, peaks, members = figure.subplots(1, 3, width_ratios=(1.7, 1, 1))
-        self._elastic_drift = self._line(history, color=PALE, lw=0.9, label="if it stayed elastic")
-        self._drift = self._line(history, color=BLUE, lw=1.1, label="the frame")
+        history, peaks, members = self._panels = figure.subplots(1, 3, width_ratios=(1.7, 1, 1))
         top = 105 * max(self._peaks.max(), np.abs(self._elastic.drift).max() * 12 / 0.01)
         set_axes(history, ("time [s]", 0, self._record.duration), ("drift [%]", -top, top))
-        self._straight, self._ida = self._line(peaks, color=PALE), self._line(peaks, color=BLUE)
-        self._now = self._line(peaks, "o", color=BLUE, ms=7)
         set_axes(peaks, ("PGA [m/s²]", 0, 12.5), ("peak drift [%]", 0, top))
         plots.frame(self._frame, ax=members).set_axis_off()
-        self._yielded = self._line(members, "o", color=RED, ms=4, label="has yielded")
 
     def _update(self, pga: float, story: int) -> str:
-        time, drifts, yielded = self._run(pga)
+        (history, peaks, members), (time, drifts, yielded) = self._panels, self._run(pga)
         drift, elastic = drifts[story - 1], self._elastic.drift[story - 1] * pga / 0.01
         peak, elastic_peak = float(np.abs(drift).max()), float(np.abs(elastic).max())
-        self._drift.set_data(time, 100 * drift)
-        self._elastic_drift.set_data(self._elastic.time, 100 * elastic)
-        self._ida.set_data(self._levels, 100 * self._peaks[:, story - 1])
-        self._straight.set_data(self._levels, 100 * elastic_peak * self._levels / pga)
-        self._now.set_data([pga], [100 * peak])
-        self._yielded.set_data(*along_members(self._frame, SECTIONS)[:, yielded])
+        reference = self._elastic.time, 100 * elastic
+        self._plot(history, *reference, color=PALE, lw=0.9, label="if it stayed elastic")
+        self._plot(history, time, 100 * drift, color=BLUE, lw=1.1, label="the frame")
+        self._plot(peaks, self._levels, 100 * elastic_peak * self._levels / pga, color=PALE)
+        self._plot(peaks, self._levels, 100 * self._peaks[:, story - 1], color=BLUE)
+        self._plot(peaks, pga, 100 * peak, "o", color=BLUE, ms=7)
+        sections = along_members(self._frame, SECTIONS)[:, yielded]
+        self._yielded = self._plot(members, *sections, "o", color=RED, ms=4, label="has yielded")
         self.results = {"peak": peak, "elastic_peak": elastic_peak, "yielded": int(yielded.sum())}
         return (
             f"Peak drift {peak:.2%}, against {elastic_peak:.2%} if elastic; "

@@ -33,21 +33,16 @@ class FamilyExplorer(Explorer):
         )
 
     def _build(self, figure: Figure) -> None:
-        ax = figure.subplots()
-        self._curves = {
-            confidence: self._line(ax, dashes, color=GRAY, lw=1, label=f"Q = {confidence:.0%}")
-            for confidence, dashes in ((0.95, "--"), (0.5, "-"), (0.05, ":"))
-        }
-        self._mean = self._line(ax, color=BLUE, lw=2, label="mean")
-        self._hclpf = self._dot(ax, label="HCLPF")
-        set_axes(ax, ("PGA [g]", 0, 3.5), PROBABILITY)
+        self._ax = figure.subplots()
+        set_axes(self._ax, ("PGA [g]", 0, 3.5), PROBABILITY)
 
     def _update(self, beta_r: float, beta_u: float) -> str:
         family = CurveFamily(1.0, beta_r, beta_u)
-        for confidence, line in self._curves.items():
-            line.set_data(self._im, family.at_confidence(confidence)(self._im))
-        self._mean.set_data(self._im, family.mean(self._im))
-        self._hclpf.set_data([family.hclpf], [0.05])
+        for confidence, dashes in ((0.95, "--"), (0.5, "-"), (0.05, ":")):
+            curve, label = family.at_confidence(confidence), f"Q = {confidence:.0%}"
+            self._plot(self._ax, self._im, curve(self._im), dashes, color=GRAY, lw=1, label=label)
+        self._plot(self._ax, self._im, family.mean(self._im), color=BLUE, lw=2, label="mean")
+        self._dot(self._ax, family.hclpf, 0.05, label="HCLPF")
         mean = family.mean(family.hclpf)
         self.results = {"hclpf": family.hclpf, "mean_at_hclpf": mean}
         return f"HCLPF {family.hclpf:.2f} g, where the mean curve gives {mean:.1%}."
@@ -102,13 +97,7 @@ class ChainExplorer(Explorer):
         return _WallRun(100 * run.shear_strain[:, shown], stress, damage, lost, outcome)
 
     def _build(self, figure: Figure) -> None:
-        left, right = figure.subplots(1, 2, width_ratios=(1.7, 1))
-        self._skeletons, self._loops, self._damage = [], [], []
-        for color in (BLUE, RED):  # Both skeletons lie under both sets of loops.
-            self._skeletons.append(self._line(left, "x:", c=color, lw=1, ms=8, markevery=[0, -1]))
-        for color, style, name in ((BLUE, "o-", "stick 1"), (RED, "s-", "stick 2")):
-            self._loops.append(self._line(left, color=color, lw=0.6, label=name))
-            self._damage.append(self._line(right, style, color=color, ms=5))
+        left, right = self._panels = figure.subplots(1, 2, width_ratios=(1.7, 1))
         set_axes(left, ("shear strain [%]", -0.8, 0.8), ("shear stress [MPa]", -6.5, 6.5))
         stories = len(self._building.story_heights)
         right.axvspan(1, 1.55, color=RED, alpha=0.1, lw=0)
@@ -117,14 +106,18 @@ class ChainExplorer(Explorer):
         right.set(xlabel="peak strain / ultimate (cut at 1.5)", ylabel="story")
 
     def _update(self, pga: float, story: int) -> str:
-        building, run = self._building, self._run(pga)
-        lines = zip(self._skeletons, self._loops, self._damage, strict=True)
-        for stick, (outline, loops, profile) in enumerate(lines, 1):
-            its = {wall.story: n for n, wall in enumerate(building.walls) if wall.stick == stick}
-            strain, stress = (np.append(-x[::-1], x) for x in skeleton(building, its[story] + 1))
-            outline.set_data(100 * strain, stress / 1e6)
-            loops.set_data(run.strain[its[story]], run.stress[its[story]])
-            profile.set_data(np.minimum(run.damage[[*its.values()]], 1.5), [*its])
+        (left, right), walls, run = self._panels, self._building.walls, self._run(pga)
+        sticks = [{w.story: n for n, w in enumerate(walls) if w.stick == stick} for stick in (1, 2)]
+        for its, color in zip(sticks, (BLUE, RED), strict=True):  # Under both sets of loops.
+            corners = skeleton(self._building, its[story] + 1)
+            strain, stress = (np.append(-x[::-1], x) for x in corners)
+            outline = 100 * strain, stress / 1e6
+            self._plot(left, *outline, "x:", c=color, lw=1, ms=8, markevery=[0, -1])
+        for stick, its, color, style in zip((1, 2), sticks, (BLUE, RED), ("o-", "s-"), strict=True):
+            loops = run.strain[its[story]], run.stress[its[story]]
+            self._plot(left, *loops, color=color, lw=0.6, label=f"stick {stick}")
+            damage = np.minimum(run.damage[[*its.values()]], 1.5)
+            self._plot(right, damage, [*its], style, color=color, ms=5)
         self.results = {"failed_walls": int(np.sum(run.damage >= 1)), "lost": run.lost}
         return f"Failed walls: {self.results['failed_walls']}; {run.outcome}."
 
@@ -146,8 +139,8 @@ class VibrationExplorer(Explorer):
         )
 
     def _build(self, figure: Figure) -> None:
-        ground, gain, response, peak = figure.subplots(2, 2, sharex=True).flat
-        shown = HERTZ < 12.1
+        (ground, gain), (response, peak) = self._panels = figure.subplots(2, 2, sharex=True)
+        self._shown = shown = HERTZ < 12.1
         ground.plot(HERTZ[shown], self._ground[shown], color=GRAY)
         ground.set(title="1. The ground's power G", ylabel="(m/s²)² / Hz", xlim=(0, 12))
         gain.set(title="2. The oscillator's |H|²", ylabel="ratio", ylim=(0, 105))
@@ -157,10 +150,6 @@ class VibrationExplorer(Explorer):
         peak.plot(HERTZ[shown], spectrum, "--", color=GRAY)
         set_axes(peak, "frequency [Hz]", ("SA [m/s²]", 0, 1.35 * spectrum.max()))
         peak.set(title="4. The peak p σ, on the target spectrum (dashed)")
-        self._shown, self._gain = shown, self._line(gain, color=BLUE)
-        self._area = self._moves(response.fill([1], [0], color=RED, alpha=0.6)[0])
-        self._sigma = self._line(peak, color=RED, lw=6, alpha=0.5, solid_capstyle="butt")
-        self._peak = self._line(peak, "o-", color=RED, ms=7, lw=1, markevery=[1])
 
     def _update(self, frequency: float, damping: float) -> str:
         ratio = HERTZ / frequency
@@ -168,10 +157,11 @@ class VibrationExplorer(Explorer):
         power = gain * self._ground
         sigma = float(np.sqrt(np.trapezoid(power, HERTZ)))
         peak = float(expected_peak(power, self._duration))
-        self._gain.set_data(HERTZ[self._shown], gain[self._shown])
-        self._area.set_xy([(HERTZ[0], 0), *np.column_stack([HERTZ, power]), (HERTZ[-1], 0)])
-        self._sigma.set_data([frequency] * 2, [0, sigma])
-        self._peak.set_data([frequency] * 2, [0, peak])
+        _, gains, areas, peaks = self._panels.flat
+        self._plot(gains, HERTZ[self._shown], gain[self._shown], color=BLUE)
+        self._fill(areas, np.pad(HERTZ, 1, "edge"), np.pad(power, 1), color=RED, alpha=0.6)
+        self._plot(peaks, frequency, [0, sigma], color=RED, lw=6, alpha=0.5, solid_capstyle="butt")
+        self._plot(peaks, frequency, [0, peak], "o-", color=RED, ms=7, lw=1, markevery=[1])
         self.results = {"sigma": sigma, "peak_factor": peak / sigma, "peak": peak}
         return (
             f"σ = {sigma:.2f} m/s² (the thick bar), times p = {peak / sigma:.2f}, "
@@ -193,16 +183,14 @@ class SystemExplorer(Explorer):
         )
 
     def _build(self, figure: Figure) -> None:
-        ax = figure.subplots()
-        self._bounds = self._line(ax, color=PALE, lw=3, label="bounds")
-        self._system = self._line(ax, color=BLUE, lw=2, label="system")
-        rule = self._line(ax, "--", color=RED, label="fully dependent rule")
-        rule.set_data(self._im, self._wall(self._im))
-        set_axes(ax, ("PGA / median capacity of a wall", 0.3, 3), PROBABILITY, log="x")
+        self._ax = figure.subplots()
+        set_axes(self._ax, ("PGA / median capacity of a wall", 0.3, 3), PROBABILITY, log="x")
 
     def _update(self, correlation: float, stories: int, walls: int) -> str:
+        ax, im = self._ax, self._im
         system = series([parallel([self._wall] * walls, correlation)] * stories, correlation)
-        self._bounds.set_data(*with_gaps(self._im, system.bounds(self._im)))
-        self._system.set_data(self._im, system(self._im))
+        self._plot(ax, *with_gaps(im, system.bounds(im)), color=PALE, lw=3, label="bounds")
+        self._plot(ax, im, system(im), color=BLUE, lw=2, label="system")
+        self._plot(ax, im, self._wall(im), "--", color=RED, label="fully dependent rule")
         self.results = {"probability": system(self._wall.quantile(0.05))}
         return f"Where the rule gives 5%, the system fails with {self.results['probability']:.1%}."
