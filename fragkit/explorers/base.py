@@ -13,6 +13,7 @@ from IPython.display import display
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
@@ -142,6 +143,12 @@ class Explorer(ABC):
         markers.set_offsets(places)
         markers.set_sizes(areas)
 
+    def _collection(self, ax: Axes, color: str, **look: Any) -> LineCollection:
+        """For `_build`: many thin moving lines, which are given later to `set_segments`."""
+        lines = LineCollection([], colors=color, linewidths=0.7, **look)
+        ax.add_collection(lines, autolim=False)
+        return self._moves(lines)
+
     def _artist(self, make: Callable[..., Any], *args: Any, **look: Any) -> Any:
         """The moving artist from `make`, a method of an axes. It is made once, and then reused.
 
@@ -178,10 +185,8 @@ class Explorer(ABC):
         if state != self._drawn_state:
             with mpl.rc_context(STYLE):
                 self._canvas.draw()
-            self._drawn_state, self._background = (
-                state,
-                self._canvas.copy_from_bbox(self._figure.bbox),
-            )
+            self._drawn_state = state
+            self._background = self._canvas.copy_from_bbox(self._figure.bbox)
         self._canvas.restore_region(self._background)
         for artist in self._moving:
             self._figure.draw_artist(artist)

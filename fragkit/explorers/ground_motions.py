@@ -16,7 +16,7 @@ from fragkit.motions.records import Record, Suite
 from fragkit.motions.spectra import spectrum
 from fragkit.motions.stochastic import boore
 from fragkit.plots.mechanics import thinned
-from fragkit.plots.style import BLUE, GRAY, GREEN, PALE, RED, log_axes
+from fragkit.plots.style import BLUE, GRAY, GREEN, PALE, RED
 from fragkit.structures.oscillators.oscillator import Oscillator
 
 _PLAIN_MEASURES = ("PGA", "PGV", "Arias", "CAV")  # Those that have no period.
@@ -34,13 +34,12 @@ class ScenarioExplorer(Explorer):
         )
 
     def _build(self, figure: Figure) -> None:
-        ax, self._history = figure.subplots(1, 2, width_ratios=(1, 1.4))
+        self._spectrum, self._history = figure.subplots(1, 2, width_ratios=(1, 1.4))
         reference = Scenario(7, 9).fourier_amplitude(self._hertz)
-        ax.plot(self._hertz, reference, color=PALE, lw=3, label="M 7 at 9 km")
-        set_axes(ax, ("frequency [Hz]", 0.03, 40), ("Fourier amplitude [m/s]", 1e-6, 5), log="x")
-        ax.set(yscale="log")
-        ax.minorticks_off()
-        self._spectrum = ax
+        self._spectrum.plot(self._hertz, reference, color=PALE, lw=3, label="M 7 at 9 km")
+        amplitude_axis = "Fourier amplitude [m/s]", 1e-6, 5
+        set_axes(self._spectrum, ("frequency [Hz]", 0.03, 40), amplitude_axis, "x", yscale="log")
+        self._spectrum.minorticks_off()
         set_axes(self._history, ("time [s]", 0, 90), "acceleration [m/s²]")
         self._history.yaxis.set_label_coords(-0.13, 0.5)
 
@@ -87,10 +86,9 @@ class MeasureExplorer(Explorer):
         # Dividing by the median lets every measure share one axis, whatever its unit.
         each = [*self._known.values(), *(self._values(name, 0) for name in _PLAIN_MEASURES)]
         ratios = np.array(each) / np.median(each, axis=1, keepdims=True)
-        cloud.set(xlim=(ratios.min() / 1.2, ratios.max() * 1.2), ylabel="peak displacement [m]")
-        cloud.set(ylim=(self._demand.min() / 2.5, self._demand.max() * 2.5))
-        cloud.set_xlabel("the measure, over its median in the suite")
-        log_axes(cloud)
+        x = "the measure, over its median in the suite", ratios.min() / 1.2, ratios.max() * 1.2
+        y = "peak displacement [m]", self._demand.min() / 2.5, self._demand.max() * 2.5
+        set_axes(cloud, x, y, log="xy")
         cloud.minorticks_off()
         for measure, color, style in (("SA", BLUE, "-"), ("AvgSA", GREEN, "-.")):
             fits = [fit_demand(self._values(measure, T), self._demand) for T in self._periods]

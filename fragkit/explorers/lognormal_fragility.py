@@ -1,7 +1,6 @@
 """The explorers of lesson 04: capacities, a cloud, the likelihood of stripes, and a band."""
 
 import numpy as np
-from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 from scipy.special import log_ndtr, ndtr
@@ -52,8 +51,7 @@ class CapacityExplorer(Explorer):
         top.set_title("1. Turn each record up until it reaches the limit (dashed)", loc="left")
         middle.set_title("2. Collect the crossings: these are the capacities", loc="left")
         bottom.set_title("3. At each intensity, count the share that lie to its left", loc="left")
-        self._earlier = self._moves(LineCollection([], color=PALE, lw=0.7))
-        top.add_collection(self._earlier, autolim=False)
+        self._earlier = self._collection(top, PALE)
         self._moves(top.axhline(self._limit, color=GRAY, ls="--", lw=1))
 
     def _add_legends(self) -> None:
@@ -136,9 +134,8 @@ class LikelihoodExplorer(Explorer):
         medians = best.median * np.geomspace(1 / 2.6, 2.6, 80)
         betas = best.beta * np.geomspace(1 / 2.6, 2.6, 80)
         drop = self._top - self._log_likelihood(*np.meshgrid(medians, betas))
-        right.set(xlabel=f"median of {measure_label(best.measure)}", ylabel="β")
-        right.set(xlim=medians[[0, -1]], ylim=betas[[0, -1]])
-        log_axes(right)
+        median_axis = f"median of {measure_label(best.measure)}", *medians[[0, -1]]
+        set_axes(right, median_axis, ("β", *betas[[0, -1]]), log="xy")
         contours = right.contour(
             medians, betas, drop, [2, 10, 30, 100, 300], colors=GRAY, linewidths=0.8
         )

@@ -5,8 +5,6 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from fragkit._checks import Floats
@@ -124,11 +122,6 @@ class RetrofitExplorer(Explorer):
 
         collapse.plot(self._levels, start.curve(self._levels), color=PALE, lw=3)
         set_axes(collapse, (f"{self._im} [m/s²]", 0, self._levels[-1]), ("P(collapse)", 0, 1.02))
-
-    def _collection(self, ax: Axes, color: str, **look: Any) -> LineCollection:
-        lines = LineCollection([], colors=color, linewidths=0.7, **look)
-        ax.add_collection(lines, autolim=False)
-        return self._moves(lines)
 
     def _update(self, strength: float, ductility: float, energy: float) -> str:
         (push, ida, collapse), traced = self._panels.values(), self._traced(ductility, energy)
