@@ -2,6 +2,9 @@
 
 The levels are the rungs of a ladder, 1% apart, and rung 0 is the start. `failed` holds the outcome
 at each rung that has been run. Each stage gives the rungs to run next, or none once it is done.
+
+An oscillator's runs are cheap, so lesson 12's building uses `next_batch`, further down: it hunts,
+fills, and then runs every rung of the last gap.
 """
 
 import math
@@ -12,7 +15,7 @@ RISE = 1.01  # From one rung to the next.
 _STRIDE = 64  # The rungs in one step of the hunt, a factor of 1.9.
 REACH = 24 * _STRIDE  # The rungs end this far either side of the start.
 _DEPTH = 288  # The curve is filled in from this many rungs below its end, a factor of 18.
-_FOOT = 448  # One run lies this far below, a factor of 86, for the lightest damage.
+_FOOT = 448  # One run lies at least this far below, a factor of 86, for the lightest damage.
 _BUDGET = 20  # Filling stops at this many runs.
 
 

@@ -23,9 +23,9 @@ def sum_pulses(
     `runs` holds the first record at every level, then the second, and so on. `P_record` and `P_a`
     are the probabilities of the records and of the levels.
 
-    Each pulse holds the probability P(record) P(a), and what is left of it is added to
-    ``surviving[time, cell]`` (Eq. 7). Given the level, P(a) cancels, so F is the sum over the
-    records of P(record) times the share of the pulse that has been absorbed.
+    Each pulse holds the probability P(record) p_A(a) da, and what is left of it is added to
+    ``surviving[time, cell]`` (Eq. 7). Given the level, p_A(a) da, which is `P_a`, cancels. So F is
+    the sum over the records of P(record) times the share of the pulse that has been absorbed.
     """
     F = np.zeros((len(P_a), len(time)))
     for (record, level), (t, x) in zip(np.ndindex(len(P_record), len(P_a)), runs, strict=True):
@@ -36,7 +36,7 @@ def sum_pulses(
 
 
 def reliability(P_a: Floats, F: Floats) -> Floats:
-    """R(t), the probability still between the walls (Eq. 10): 1 - the sum of P(a) F(a, t)."""
+    """R(t), the probability still between the walls (Eq. 10): 1 - the sum of F p_A(a) da."""
     failed = (P_a[:, None] * F).sum(axis=0)
     return np.maximum(1 - failed, 0)
 

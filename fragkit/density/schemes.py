@@ -1,4 +1,4 @@
-"""The finite-volume solver of dp/dt + v(t) dp/dx = 0, for one pulse of probability.
+"""The finite-volume solver of dp/dt + v(t) dp/dx = 0 for one pulse, where v is the velocity ẋ.
 
 Lengths are in cells, so the distance moved in one step is that step's Courant number.
 """
@@ -33,7 +33,7 @@ def _slope(behind: float, ahead: float, scheme: int) -> float:
         return ahead
     if scheme == _UPWIND or behind * ahead <= 0:
         return 0.0
-    # Superbee: the steepest slope that makes no new peak or trough.
+    # The limiter, superbee: the steepest slope that makes no new peak or trough.
     back, front = abs(behind), abs(ahead)
     return math.copysign(max(min(2 * back, front), min(back, 2 * front)), ahead)
 

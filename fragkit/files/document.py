@@ -152,10 +152,12 @@ class _Layout:
 
     def _is_row(self, index: int, cells: list[str]) -> bool:
         """Whether a line above the first sound row is a damaged row, which stays to be refused."""
-        if self.samples:
-            return all(map(MISSING.fullmatch, cells))
         if is_comment(self.text, index):
             return False
+        if self.samples:
+            is_headed = self.delimiter and self.headings and index > self.heading_lines[-1]
+            is_slip = is_headed and len(cells) == self.width and self._is_damaged(cells)
+            return bool(is_slip) or all(map(MISSING.fullmatch, cells))
         if self.headings:
             return index > self.heading_lines[-1] and not _is_units(cells)
         is_title = len(cells) != self.width or (self.delimiter is None and _is_prose(cells))

@@ -97,7 +97,7 @@ def fit_ida(
     evidence.require_fit()
     failed = im[~survived]
     if im.max() <= failed.min() * (1 + _NEARLY_EQUAL):
-        # A record that stopped short of a step tells nothing of it.
+        # The curve is a step, and a record that was censored below it says nothing of its place.
         evidence = Capacities(failed, np.ones(len(failed)), None, measure, survived[~survived])
         if failed.min() == failed.max():
             warn(
@@ -109,7 +109,7 @@ def fit_ida(
 
 
 class Capacities(CapacityEvidence):
-    """The data of `fit_ida`. The parameters are slope = 1 / beta and cut = ln(A_m) / beta.
+    """The data of `fit_ida`, fitted by slope = 1 / beta and cut = (ln A_m - center) / beta.
 
     In those terms ln L has a single summit, which Newton's method finds (`likelihood.py`). The
     logarithms are measured from their mean, `center`, so that `x` is ln a - center.

@@ -46,7 +46,7 @@ def share_failing(
 ) -> float:
     """The share of the draws in which the sum of (D / limit)^N reaches 1.
 
-    Here `mu` and `covariance` are those of ln(D / limit).
+    Here `mu` and `covariance` describe ln(D / limit), and `N` has an exponent for each demand.
     """
     blocks = np.diff([*range(0, samples, _BLOCK), samples])
     failed = sum(fails(draw_logs(rng, mu, covariance, count), N).sum() for count in blocks)
@@ -55,7 +55,9 @@ def share_failing(
 
 @dataclass(frozen=True, eq=False, repr=False)
 class JointDemand(Summarized):
-    """Demands whose logarithms are jointly normal: Eq. 15 of Wang, Wu and Wang, over r1 ... rn.
+    """Demands whose logarithms are jointly normal: lesson 08.
+
+    Their density is Eq. 15 of Wang, Wu and Wang, divided by the product of the demands.
 
     Parameters
     ----------

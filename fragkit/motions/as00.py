@@ -51,7 +51,7 @@ class Scenario:
     def source(self, frequency: ArrayLike) -> Floats:
         """The Fourier amplitude of acceleration 1 km from the source, m/s."""
         f, magnitude = np.asarray(frequency, dtype=float), self.magnitude
-        m0 = 10 ** (1.5 * magnitude + 16.05)  # M0 in dyne cm. The paper's Eq. 19 has 10 for 10.7.
+        m0 = 10 ** (1.5 * magnitude + 16.05)  # dyne cm. 16.05 is 1.5 x 10.7; Eq. 19 prints 10.
         upper_corner, weight = 10 ** (2.41 - 0.408 * magnitude), 10 ** (0.605 - 0.255 * magnitude)
         lower = (1 - weight) / (1 + (f / self.corner_frequency) ** 2)
         upper = weight / (1 + (f / upper_corner) ** 2)
@@ -68,6 +68,7 @@ class Scenario:
         f = np.asarray(frequency, dtype=float)
         log_f = np.log(np.maximum(f, _ROCK_HERTZ[0]))
         amplification = np.exp(np.interp(log_f, np.log(_ROCK_HERTZ), np.log(_ROCK_FACTOR)))
+        # The last factor cuts off what lies above 100 Hz.
         return amplification * np.exp(-np.pi * _KAPPA * f) / np.sqrt(1 + (f / 100) ** 8)
 
     @property

@@ -10,7 +10,7 @@ from fragkit._checks import Floats
 from fragkit.motions.target import TargetSpectrum
 
 HERTZ = np.geomspace(0.1, 50, 700)
-_PERIODS = 70
+_PERIODS = 70  # How many oscillators are matched to the target.
 _ROUNDS = 12
 
 

@@ -32,7 +32,8 @@ def given_epsilon(
 def mix_scenarios(w: Floats, means: Floats, variances: Floats) -> tuple[Floats, Floats]:
     """The mean and the variance of ln SA over all scenarios, each counted by its share w.
 
-    The scatter within the scenarios and the scatter between them add as squares.
+    Here w is the share of the motions just at the level, and not the disaggregation's w_i, which
+    counts those above it. The scatter within the scenarios and that between them add as squares.
     """
     mean = w @ means
     within, between = w @ variances, w @ (means - mean) ** 2
@@ -48,7 +49,7 @@ def condition(
     geometric mean of SA over `band`, which is among the periods.
     """
     correlation, inside = spectral_correlation(periods), np.searchsorted(periods, band)
-    # Over a band of one period, this is the correlation of each period with that one.
+    # The correlation of ln SA with its mean over the band, which may be a single period.
     rho = sigmas[:, inside] @ correlation[inside] / (len(band) * shaking.sigma[:, None])
     each = given_epsilon(means, sigmas, rho, shaking.epsilon(level)[:, None])
     mean, variance = mix_scenarios(shaking.occurring(level), *each)
@@ -57,7 +58,7 @@ def condition(
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ConditionalSpectrum(TargetSpectrum):
-    """The result of `Site.conditional_spectrum`: a target whose `beta` is 0 at the period of `im`.
+    """The result of `Site.conditional_spectrum`. If `im` is SA at one period, `beta` is 0 there.
 
     Attributes
     ----------

@@ -59,8 +59,8 @@ def single_trial(median: WallModel, motion: Record, reference: float) -> Trial:
 
 _STRIDE = 1.15  # The search for a lost story first steps by this factor,
 _BRACKET = 1.04  # and ends when the model stands at a level within this one.
-# Motions are added until their mean level has this standard error. A fifth of 15% keeps any seed
-# within 15%. Fewer motions than the least could not be trusted to show their own scatter.
+# Motions are added until the mean of ln(level) has this standard error, so that even five such
+# errors stay within about 15%. Fewer motions than the least cannot show their own scatter.
 _STANDARD_ERROR, LEAST_MOTIONS, MOST_MOTIONS = 0.03, 24, 48
 
 

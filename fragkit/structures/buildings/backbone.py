@@ -18,7 +18,7 @@ from fragkit.structures.buildings.capacity import Capacity, Plateau, find_platea
 # All of these are assumed.
 _SECANT = 0.6  # The stiffness is the secant at this share of the yield force.
 _LEAST_FALL = 0.05  # A curve that ends within this share of its peak has not fallen.
-_NEAR_PEAK = (1.0, 0.99, 0.97, 0.95, 0.9)  # The cap may lie where it last carries these.
+_NEAR_PEAK = (1.0, 0.99, 0.97, 0.95, 0.9)  # Shares of the peak at which a cap is tried.
 _STEEPEST = 5.0  # The falling line's slope, over the stiffness. It stands for a sudden drop.
 _MISS_PLATEAU = 0.02  # The share of the plateau's force by which a residual force may miss it.
 

@@ -25,7 +25,11 @@ class Stiffnesses(NamedTuple):
 
 @inlined
 def _moment(k1: Floats, k2: Floats, u: Floats, theta: Floats) -> float:
-    """M = K'ᵀ u - K'' theta at one hinge, N m, from its row `k1` of K'ᵀ and its row `k2` of K''."""
+    """M = K'ᵀ u - K'' theta at one hinge, N m, from its row `k1` of K'ᵀ and its row `k2` of K''.
+
+    Any hardening is added to the diagonal of K''. The result is then M less hardening x theta,
+    which is the part that must stay within the strength.
+    """
     return dot(k1, u) - dot(k2, theta)
 
 

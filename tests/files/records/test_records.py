@@ -183,11 +183,9 @@ def test_a_factor_above_a_table_is_quoted_and_not_applied(read, warns):
         assert_clean(read("Scale factor: 0.001\n" + CSV))
 
 
-def test_a_first_row_that_starts_with_a_word_is_quoted_and_left_out(read, warns):
-    with warns("unused", "line 2, 'about 0,0.0'"):
-        (record,) = read(CSV.replace("0.00,0.0", "about 0,0.0"))
-    assert record.dt == pytest.approx(0.02)
-    assert record.acceleration == pytest.approx(VALUES[1:] * fk.G)
+def test_a_first_row_that_starts_with_a_word_is_refused(read, refuses):
+    with refuses("malformed", "line 2: .*'about 0,0.0'"):
+        read(CSV.replace("0.00,0.0", "about 0,0.0"))
 
 
 @pytest.mark.parametrize("remark", ["G X 10", "G, SCALE FACTOR = 2.5"])
