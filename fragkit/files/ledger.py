@@ -83,7 +83,10 @@ class Ledger:
         `known` is the value from elsewhere, if any, and chooses among several that are `stated`.
         One that is only `likely` never overrules it, and fills a gap with a warning.
         """
-        values = list(dict.fromkeys(stated.values()))
+        # A word beside a bare number may be its unit, as in "50 months", so it is only likely.
+        unsure = {entry: each for entry, each in stated.items() if entry.after and not entry.unit}
+        values = list(dict.fromkeys(each for entry, each in stated.items() if entry not in unsure))
+        likely = likely | unsure
         if len(values) > 1 and known not in values:
             cause = f"its notes give {checks.some(values)} for {argument}"
             raise self.text.ask(cause, f"pass the right one as {{{argument}}}=", values)
@@ -94,7 +97,6 @@ class Ledger:
             self.text.warn("guessed", cause, entry.line, f"pass {{{argument}}}= to settle it")
         self.open.update(stated, likely)  # What may give a value is harmless under no label.
         agreeing = (e for e, each in (stated | likely).items() if each == (value or known))
-        # A word beside a bare number may be its unit, as in "50 months", so that stays open.
         self.account_for(entry for entry in agreeing if entry.unit or not entry.after)
         return value
 
@@ -164,7 +166,7 @@ def labeled_measure(
 def doubtful_columns(
     table: Table, unused: Iterable[Any], is_known: Callable[[Any], object] = lambda name: False
 ) -> list[str]:
-    """Those of the unused columns that could change the answer, each with some of its values.
+    """The unused columns that could change the answer, each with some of its values.
 
     `is_known` is the reader's own knowledge of a harmless one.
     """

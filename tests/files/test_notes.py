@@ -197,3 +197,9 @@ def test_what_is_half_understood_never_overrules_the_caller(saved, findings, rea
     values, said = findings(read, saved(f"{line}\n{text}"), **{argument: same})
     assert values == pytest.approx(CLEAN[read][1])
     assert [each.code for each in said] == ["unused"] and f"line 1, {line!r}" in said[0].text
+
+
+def test_a_setting_in_an_unknown_unit_is_quoted_and_never_overrules_the_caller(saved, warns):
+    path = saved("# investigation time: 600 months\nPGA (g),PoE\n0.3,0.1\n0.6,0.02\n")
+    with warns("unused", "line 1, .*600 months"):
+        assert 1 / fk.read_hazard(path, years=50)(0.3) == pytest.approx(474.56, abs=0.01)
