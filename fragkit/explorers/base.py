@@ -115,6 +115,10 @@ class Explorer(ABC):
         for ax in filter(_lacks_legend_entries, self._figure.axes):
             legend(ax)
 
+    def _line(self, ax: Axes, style: str = "-", **look: Any) -> Line2D:
+        """An empty moving line, for a subclass that makes it in `_build` and fills it later."""
+        return self._moves(ax.plot([], [], style, **look)[0])
+
     def _plot(self, ax: Axes, *args: Any, **look: Any) -> Line2D:
         """Draw a moving line, as ``ax.plot`` would. One number stands for all of an x or a y."""
         *data, style = args if isinstance(args[-1], str) else (*args, "-")
