@@ -79,6 +79,8 @@ def _parted(text: Text) -> Text:
     """With spaces between numbers that touch, and a record on one line as a column."""
     sample = text.lines[:100] + text.lines[:: len(text.lines) // 200 + 1]
     lines = text.lines
+    if max(map(len, lines)) > 2000:  # Only the start of a line of words is read.
+        lines = [line if len(line) < 2000 or is_numbers(line) else line[:2000] for line in lines]
     if any(is_numbers(line) and spaced(line) != line for line in sample):
         lines = [spaced(line) if is_numbers(line) else line for line in lines]
     if len(lines[-1]) > 2000 and is_numbers(lines[-1]) and all(len(n) < 200 for n in lines[-2:-1]):

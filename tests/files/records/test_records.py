@@ -283,3 +283,7 @@ def is_true_of(warning, text, record):
     if times := re.search(r"time goes from (\S+) to (\S+);", warning):
         return float(times[2]) - float(times[1]) != pytest.approx(0.02)
     return False
+
+
+def test_a_comment_of_any_length_is_no_row_that_is_too_wide(read):
+    assert_clean(read(CSV + "\n" + "# a long remark " * 400_000))
