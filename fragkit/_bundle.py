@@ -10,8 +10,13 @@ EXAMPLES = DATA / "examples"
 NOTEBOOKS = _ROOT / "notebooks"
 
 
+def lessons() -> list[Path]:
+    """The lessons, in the order of their numbers."""
+    return sorted(NOTEBOOKS.glob("[0-9]*.ipynb"))
+
+
 def course_notebooks() -> list[Path]:
-    """The lessons in order, then the pages for looking things up."""
+    """The lessons in order, the capstone, and then the pages for looking things up."""
     return sorted(NOTEBOOKS.glob("*.ipynb")) + sorted(NOTEBOOKS.glob("reference/*.ipynb"))
 
 

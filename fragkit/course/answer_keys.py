@@ -21,8 +21,8 @@ def answer_key(exercise: str, _answer: Any, *, order: str = "", **given: Any) ->
         known = known.reordered(order)
         said = {letter: compare_choice(letter, known) for letter in known.reasons}
         choices = {letter: each._repr_html_() for letter, each in said.items()}
-        result = f"The answer is ({known.right})."
-        return {"result": result, "reasons": said[known.right].message, "choices": choices}
+        result, reasons = f"The answer is ({known.right}).", said[known.right].message
+        return {"result": result, "reasons": reasons, "choices": choices, "letter": known.right}
     largest = sys.float_info.max  # JSON has no infinity.
     ranges = [
         [max(float(low), -largest), min(float(high), largest), feedback._repr_html_()]
