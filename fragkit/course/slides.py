@@ -19,12 +19,12 @@ from fragkit.reports.page import markdown, outputs_of
 from fragkit.reports.wording import document, render
 
 _HEADING = re.compile(r"(?m)^###? (.*)")
-_PREDICT = "**Predict:**"
+_PREDICT, _LAST_SECTION = "**Predict:**", "## What to remember"
 # The kind of slide that each passage makes, in whichever cell it stands.
 _PASSAGES = {
-    "title": r"\A# .*\n[\s\S]*\*\*(.+?)\*\*",
+    "title": r"\A# .*\n[\s\S]*?(.*\*\*.*)",
     "aims": r"will (?:learn|be able) to:\n+((?:- .*\n?)+)",
-    "text": r"## What to remember\n+((?:- .*\n?)+)",
+    "text": _LAST_SECTION + r"\n+((?:- .*\n?)+)",
 }
 
 
@@ -47,7 +47,8 @@ def deck(name: str, title: str, executed: NotebookNode) -> str:
 
 def slides_of(executed: NotebookNode) -> Iterator[Slide]:
     """The slides, in the order of the lesson."""
-    cells = list(takewhile(lambda cell: "## Going deeper" not in cell.source, executed.cells))
+    last = next(n for n, cell in enumerate(executed.cells) if _LAST_SECTION in cell.source)
+    cells = executed.cells[: last + 1]
     section, predict = "", ""  # `predict` is the question that is not answered yet.
     for number, cell in enumerate(cells):
         tags = cell.metadata.get("tags", ())
@@ -60,7 +61,9 @@ def slides_of(executed: NotebookNode) -> Iterator[Slide]:
             yield Slide("answer", section, _html(answer), asked=_html(predict))
             predict = ""
         elif cell.cell_type == "code":
-            shown = "".join(output_of(cell, each) for each in outputs_of(cell))
+            outputs = [output_of(cell, each) for each in outputs_of(cell)]
+            # A figure needs the whole slide.
+            shown = "".join([each for each in outputs if each.startswith("<figure")] or outputs)
             if "controls" in cell.metadata:
                 yield Slide("explorer", section, _html(predict), shown)
             elif shown and cell.metadata.get("slides", bool(predict)):
@@ -84,10 +87,11 @@ def _show_of_hands(
     question: NotebookNode, starter: NotebookNode, hint: NotebookNode
 ) -> Iterator[Slide]:
     """The choices and, unless the book leaves out the solutions, the right one and its reasons."""
-    yield Slide("choice", "", _html(re.sub(r"\A\*\*\d+\.\*\*", "", question.source)))
+    [choices] = re.findall(r"\*\*\d+\.\*\*([\s\S]*\n- .*)", question.source)
+    yield Slide("choice", "", _html(choices))
     key = starter.metadata.get(CHANNEL)
     if key and (reasons := re.search(r"Solution</summary>(.*?)```", hint.source, re.DOTALL)):
-        [right] = re.findall(rf"\*\*\({key['letter']}\).*", question.source)
+        [right] = re.findall(rf"\*\*\({key['letter']}\).*", choices)
         yield Slide("answer", "", _html(right + reasons[1]))
 
 
@@ -98,7 +102,7 @@ def _passages(cell: NotebookNode) -> Iterator[tuple[int, str, str]]:
         yield found.start(), "text", found[0]
     patterns = list(_PASSAGES.items())
     if not any(_PREDICT in found[0] for found in excerpts):
-        patterns.append(("text", f"({re.escape(_PREDICT)}.*)"))
+        patterns.append(("text", rf"({re.escape(_PREDICT)}.*(?:\n+\d\. .*)*)"))
     for kind, pattern in patterns:
         if passage := re.search(pattern, cell.source):
             yield passage.start(1), kind, passage[1]

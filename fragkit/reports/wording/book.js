@@ -89,7 +89,7 @@ document.querySelectorAll(".flipbook").forEach(animate);
 document.querySelectorAll("form.answer").forEach(check);
 document.querySelectorAll("[hidden]").forEach(element => element.hidden = false);
 document.querySelector("main").onclick = event => {
-  if (event.target.tagName === "IMG") event.target.parentElement.classList.toggle("enlarged");
+  if (event.target.matches("img, canvas")) event.target.parentElement.classList.toggle("enlarged");
 };
 if (document.getElementById("found")) {
   const query = new URLSearchParams(location.search).get("q") ?? "";

@@ -29,6 +29,29 @@ onkeydown = event => {
 onpointerup = event => event.target.tagName === "SELECT" || setTimeout(() => document.activeElement.blur());
 onchange = event => event.target.tagName === "SELECT" && event.target.matches(":hover") && event.target.blur();
 document.querySelectorAll("footer button").forEach(button => button.onclick = () => step(Number(button.value)));
+// A frame and its still are joined before they are enlarged. Enlarged apart, the still shows through.
+document.querySelectorAll(".stack").forEach(stack => {
+  const [still, frame] = stack.children, canvas = stack.appendChild(document.createElement("canvas"));
+  Object.assign(canvas, {role: "img", ariaLabel: still.alt});
+  frame.onload = still.onload = () => {
+    Object.assign(canvas, {width: still.naturalWidth, height: still.naturalHeight});
+    [still, frame].forEach(image => canvas.getContext("2d").drawImage(image, 0, 0));
+  };
+});
+
+// Paper shows the stills. On the screen, time waits at its start, where it does not show the answer.
+function reset(rewound) {
+  document.querySelectorAll(".controls :is(input, select)").forEach(input => {
+    if (input.type === "checkbox") input.checked = input.defaultChecked;
+    else input.value = input.defaultValue ?? input.querySelector("[selected]").value;
+    if (rewound && input.matches("button + label input") && /^\s*time/.test(input.parentElement.textContent)) input.value = 0;
+    input.dispatchEvent(new Event("input", {bubbles: true}));
+  });
+}
+onbeforeprint = () => reset(false);
+onafterprint = () => reset(true);
+reset(true);
+
 onhashchange = onresize = showSlide;
 document.body.classList.add("showing");
 showSlide();
