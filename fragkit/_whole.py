@@ -4,13 +4,24 @@ import errno
 import os
 import secrets
 import shutil
-from collections.abc import Iterable, Iterator
+import time
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from fragkit.errors import InputError
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
+def patiently(action: Callable[..., Any], *args: Any, **options: Any) -> Any:
+    """Try for two seconds. Windows refuses a file while a backup or a virus scan has it open."""
+    for _ in range(20):
+        with suppress(PermissionError):
+            return action(*args, **options)
+        time.sleep(0.1)
+    return action(*args, **options)
 
 
 @contextmanager
@@ -39,15 +50,15 @@ def move_in(
     try:
         for name in names:
             if os.path.lexists(folder / name):
-                shutil.copy2(folder / name, earlier / name, follow_symlinks=False)
+                patiently(shutil.copy2, folder / name, earlier / name, follow_symlinks=False)
         for name in names:
             if (draft / name).exists():
-                (draft / name).replace(folder / name)
+                patiently((draft / name).replace, folder / name)
             else:
-                (folder / name).unlink(missing_ok=True)
+                patiently((folder / name).unlink, missing_ok=True)
             changed.append(name)
         if aside is not None:
-            earlier.rename(aside)
+            patiently(earlier.rename, aside)
     except BaseException as error:  # Ctrl-C too.
         _put_back(changed, earlier, folder)
         if not isinstance(error, OSError):
@@ -65,7 +76,7 @@ def write_whole(path: Path, text: str) -> None:
     try:
         with drafting(path.parent) as draft:
             (draft / path.name).write_text(text, encoding="utf-8", newline="\n")
-            (draft / path.name).replace(path)
+            patiently((draft / path.name).replace, path)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
 
@@ -85,9 +96,9 @@ def _put_back(changed: list[str], earlier: Path, folder: Path) -> None:
     for name in changed:
         with suppress(OSError):
             if os.path.lexists(earlier / name):
-                (earlier / name).replace(folder / name)
+                patiently((earlier / name).replace, folder / name)
             else:
-                (folder / name).unlink(missing_ok=True)
+                patiently((folder / name).unlink, missing_ok=True)
             stuck.remove(name)
     if stuck:
         raise InputError(

@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fragkit._whole import patiently
 from fragkit.analysis.columns import Columns, Part, all_converged, join
 from fragkit.analysis.runs import Chunk
 from fragkit.errors import InputError, warn
@@ -74,10 +75,10 @@ class Checkpoint:
         self.settings: Settings = {}  # The function's, when it last wrote here.
         self.new_settings = settings or {}  # To be saved with the next run.
         self._function = None if settings is None else digest(settings)
-        self._per_record, self._ours = per_record, True
+        self._per_record, self._ours, self._unsaved = per_record, True, bytearray()
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True)
-            with self.path.open("a+b") as file:
+            with patiently(self.path.open, "a+b") as file:
                 file.seek(0)
                 self._header = file.readline()
                 if self._has_header(self._header, study):
@@ -122,14 +123,23 @@ class Checkpoint:
         """Add a line, unless the file is no longer as this study left it."""
         if not self._ours:
             return
+        held = bool(self._unsaved)  # Then do not wait again, as that would slow every run.
+        # The first newline ends whatever a killed run may have left.
+        self._unsaved += b"\n" + line.encode() + b"\n"
         try:
-            with self.path.open("r+b") as file:
+            with self.path.open("r+b") if held else patiently(self.path.open, "r+b") as file:
                 if file.readline() == self._header and file.seek(0, os.SEEK_END) == self._size:
-                    # The first newline ends whatever a killed run may have left.
-                    self._size += file.write(b"\n" + line.encode() + b"\n")
+                    self._size += file.write(self._unsaved)
+                    self._unsaved.clear()
                     return
         except FileNotFoundError:
             pass
+        except OSError as error:
+            if not held:
+                cause = f"cannot add to the checkpoint {self.path}: {error.strerror}"
+                plan = "The study goes on, and tries again as each later run ends"
+                warn("checkpoint-held", f"{cause}. Another program may have it open. {plan}")
+            return
         self._ours = False
         warn(
             "checkpoint-lost",

@@ -15,7 +15,7 @@ from IPython.display import display
 from fragkit import _checks as checks
 from fragkit._bundle import DATA, EXAMPLES
 from fragkit._standby import LIVE, Standby
-from fragkit._whole import drafting, write_whole
+from fragkit._whole import drafting, patiently, write_whole
 from fragkit.errors import InputError
 from fragkit.reports.templates.assessment import HAZARD_ARGUMENTS
 from fragkit.reports.templates.building_inputs import PUSHOVER_ARGUMENTS
@@ -114,7 +114,7 @@ def _store(files: Sequence[Mapping[str, Any]], folder: Path, status: widgets.HTM
             for file in files:
                 name = PureWindowsPath(file["name"]).name.lstrip(".") or "file"
                 (draft / name).write_bytes(bytes(file["content"]))
-            draft.rename(folder / str(max(_numbers(folder), default=0) + 1))
+            patiently(draft.rename, folder / str(max(_numbers(folder), default=0) + 1))
     except (OSError, InputError) as error:  # A callback's error goes to a log that nobody opens.
         status.value = f"<b>Could not keep the upload: {_as_plain(str(error))}</b>"
         raise

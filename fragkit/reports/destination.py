@@ -18,7 +18,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from fragkit._whole import drafting, move_in
+from fragkit._whole import drafting, move_in, patiently
 from fragkit.errors import InputError
 
 _RECEIPT_VERSION = 1
@@ -98,7 +98,7 @@ class Destination:
             if self.front:
                 files = {name: _digest(draft / name) for name in written}
                 receipt = {"version": _RECEIPT_VERSION, "kind": self.kind, "files": files}
-                with (draft / self.front).open("a", encoding="utf-8") as page:
+                with patiently((draft / self.front).open, "a", encoding="utf-8") as page:
                     page.write(f"<!-- fragkit wrote {json.dumps(receipt)} -->\n")
             aside = self._backup_folder(draft, [*written, *stale])
             move_in(draft, self.folder, stale, aside)

@@ -1,0 +1,81 @@
+"""What Windows does differently, imitated so that it is tested on every system."""
+
+import os
+import time
+from pathlib import Path
+
+import pytest
+
+import fragkit as fk
+from fragkit._whole import write_whole
+from fragkit.course.uploads import Upload
+from fragkit.reports.destination import Destination
+
+SUITE = fk.boore(5, 9, 4, seed=0)
+
+
+@pytest.fixture(autouse=True)
+def own_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def pauses(monkeypatch):
+    """Each pause is noted, and takes no time."""
+    monkeypatch.setattr(time, "sleep", (taken := []).append)
+    return taken
+
+
+def hold(monkeypatch, is_held, *methods):
+    """Refuse these methods of a path while `is_held()`, as for a file that a backup has open."""
+    for name in methods:
+
+        def refusing(path, *args, _usual=getattr(Path, name), **options):
+            if is_held():
+                raise PermissionError(13, "Permission denied")
+            return _usual(path, *args, **options)
+
+        monkeypatch.setattr(Path, name, refusing)
+
+
+def peak(record):
+    return {"peak": record.pga}
+
+
+@pytest.mark.parametrize(("held_in", "saved"), [([1], 4), ([0, 1, 2], 4), ([2, 3], 2)])
+def test_a_study_outlasts_a_held_checkpoint_and_then_saves_what_it_missed(
+    monkeypatch, pauses, held_in, saved
+):
+    def noted(record):
+        os.environ["RECORD"] = record.name
+        return peak(record)
+
+    monkeypatch.setenv("RECORD", "")
+    names = [SUITE[number].name for number in held_in]
+    with monkeypatch.context() as patch, pytest.warns(fk.FragkitWarning) as caught:
+        hold(patch, lambda: os.environ["RECORD"] in names, "open")
+        runs = fk.analyze(noted, SUITE, checkpoint="c")
+    assert len(caught) == 1 and "may have it open" in str(caught[0].message)
+    assert sum(pauses) == pytest.approx(2)  # It waits once, and not after each run.
+    assert Path("c").read_text().count("crc32") == saved
+    assert runs.table.equals(fk.analyze(peak, SUITE).table)
+    assert runs.table.equals(fk.analyze(noted, SUITE, checkpoint="c").table)
+
+
+def test_a_checkpoint_that_is_held_briefly_each_time_needs_no_warning(monkeypatch, pauses):
+    with monkeypatch.context() as patch:
+        hold(patch, iter([True, False] * 5).__next__, "open")
+        fk.analyze(peak, SUITE, checkpoint="c")
+    assert len(pauses) == 5 and Path("c").read_text().count("crc32") == 4
+
+
+def test_files_that_are_held_briefly_are_replaced(monkeypatch, pauses):
+    Path("old").write_text("1"), Path("page").write_text("1")
+    hold(monkeypatch, iter([True, False] * 5).__next__, "replace", "rename", "unlink")
+    write_whole(Path("page"), "2")
+    with Destination(Path(), "report", None, lambda _: True).writing(["page"], ["old"]) as draft:
+        (draft / "page").write_text("3")
+    assert sorted(os.listdir()) == ["earlier-1", "page"]
+    assert (Path("earlier-1/page").read_text(), Path("page").read_text()) == ("2", "3")
+    (upload := Upload("table"))._keep([{"name": "mine.csv", "content": b"4"}])
+    assert upload.path.read_text() == "4" and len(pauses) == 5
