@@ -12,9 +12,9 @@ NOTEBOOKS = _ROOT / "notebooks"
 
 def course_notebooks() -> list[Path]:
     """The lessons in order, then the pages for looking things up."""
-    return sorted(NOTEBOOKS.glob("*.ipynb")) + sorted(NOTEBOOKS.glob("reference/*.ipynb"))
+    return sorted([*NOTEBOOKS.glob("*.ipynb"), *NOTEBOOKS.glob("reference/*.ipynb")], key=str)
 
 
 def shipped_notebooks() -> list[Path]:
     """Those, and the report templates."""
-    return course_notebooks() + sorted(NOTEBOOKS.glob("reports/*.ipynb"))
+    return course_notebooks() + sorted(NOTEBOOKS.glob("reports/*.ipynb"), key=str)

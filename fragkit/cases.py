@@ -217,7 +217,7 @@ def published_table(case: str) -> pd.DataFrame:
         For ``"nees_frame"``, the mean and the deviation of ln(CPS) by PGA in g. For
         ``"wall_building"``, the failures among 100 samples by PGA in gal.
     """
-    files = {path.stem.removesuffix("_table"): path for path in sorted(DATA.glob("*_table.csv"))}
+    files = {p.stem.removesuffix("_table"): p for p in sorted(DATA.glob("*_table.csv"), key=str)}
     if case not in files:
         raise checks.unknown("case with a published table", case, files)
     return pd.read_csv(files[case], comment="#", index_col=0).convert_dtypes()

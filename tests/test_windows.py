@@ -2,13 +2,15 @@
 
 import os
 import time
-from pathlib import Path
+from pathlib import Path, PurePath, PureWindowsPath
 
+import pandas as pd
 import pytest
 
 import fragkit as fk
 from fragkit._whole import write_whole
 from fragkit.course.uploads import Upload
+from fragkit.reports.batch import left_over
 from fragkit.reports.destination import Destination
 
 SUITE = fk.boore(5, 9, 4, seed=0)
@@ -79,3 +81,25 @@ def test_files_that_are_held_briefly_are_replaced(monkeypatch, pauses):
     assert (Path("earlier-1/page").read_text(), Path("page").read_text()) == ("2", "3")
     (upload := Upload("table"))._keep([{"name": "mine.csv", "content": b"4"}])
     assert upload.path.read_text() == "4" and len(pauses) == 5
+
+
+@pytest.fixture
+def caseless(monkeypatch):
+    def before(first, second):
+        return str(PureWindowsPath(first)).lower() < str(PureWindowsPath(second)).lower()
+
+    monkeypatch.setattr(PurePath, "__lt__", before)
+
+
+def test_records_come_in_the_order_that_stored_checkpoints_have(caseless):
+    names = ["B.csv", "Z/y.csv", "a/x.csv", "a-1.csv", "c.csv"]
+    for peak_g, name in enumerate(names, 1):
+        Path(name).parent.mkdir(exist_ok=True)
+        Path(name).write_text(f"time (s),acc (g)\n0,0\n0.01,0.{peak_g}\n0.02,0\n")
+    assert [round(record.pga / 0.981) for record in fk.read_records(".")] == [1, 2, 3, 4, 5]
+
+
+def test_earlier_reports_are_listed_in_one_order(caseless):
+    for name in "aB":
+        Path(name).mkdir(), Path(name, "report.html").touch()
+    assert left_over(Path(), pd.DataFrame({"folder": []})) == ["B", "a"]

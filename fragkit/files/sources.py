@@ -61,7 +61,8 @@ def read_bytes(path: Path, count: int = MOST_BYTES) -> bytes:
 def contents(path: Path) -> Iterator[tuple[str, Callable[[], bytes]]]:
     """The name of each file, in order, and a way to read it. Hidden files are passed over."""
     if path.is_dir():
-        for member in sorted(path.rglob("*")):
+        # Paths themselves sort without regard to case on Windows, and the order must not vary.
+        for member in sorted(path.rglob("*"), key=lambda member: member.parts):
             if member.is_file() and not _hidden(member.relative_to(path)):
                 yield from contents(member)
     elif path.is_file() and read_bytes(path, 4) in _ZIP:

@@ -146,7 +146,7 @@ def read_cases(path: Path, known: Mapping[str, Parameter]) -> list[dict[str, Any
 def left_over(folder: Path, summary: pd.DataFrame) -> list[str]:
     """The folders with a report of an earlier run: its case has since gone, or has failed."""
     current = [folder / name for name in set(summary["folder"]) if name]
-    found = sorted(page.parent for page in folder.glob("[!.]*/report.html"))
+    found = sorted((page.parent for page in folder.glob("[!.]*/report.html")), key=str)
     return [each.name for each in found if not any(map(each.samefile, current))]
 
 
