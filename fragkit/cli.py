@@ -21,11 +21,15 @@ _SETTINGS = ("IPYTHONDIR", "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "MPLCONFIGD
 
 
 class _Commands(click.Group):
-    def main(self, *args: Any, **options: Any) -> Any:
+    def main(self, args: Any = None, *more: Any, **options: Any) -> Any:
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):  # A console's code page may lack a letter.
                 stream.reconfigure(errors="backslashreplace")
-        return super().main(*args, **options)
+        if args is None and os.name == "nt":
+            # There click would expand $NAME, ? and * in every value. Only the home folder is safe.
+            home = ("~", "~/", "~\\")
+            args = [os.path.expanduser(word) if word[:2] in home else word for word in sys.argv[1:]]
+        return super().main(args, *more, **options)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

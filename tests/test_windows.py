@@ -1,14 +1,17 @@
 """What Windows does differently, imitated so that it is tested on every system."""
 
 import os
+import sys
 import time
 from pathlib import Path, PurePath, PureWindowsPath
 
+import click
 import pandas as pd
 import pytest
 
 import fragkit as fk
 from fragkit._whole import write_whole
+from fragkit.cli import main
 from fragkit.course.uploads import Upload
 from fragkit.reports.batch import left_over
 from fragkit.reports.destination import Destination
@@ -103,3 +106,16 @@ def test_earlier_reports_are_listed_in_one_order(caseless):
     for name in "aB":
         Path(name).mkdir(), Path(name, "report.html").touch()
     assert left_over(Path(), pd.DataFrame({"folder": []})) == ["B", "a"]
+
+
+def test_only_the_home_folder_is_expanded_in_a_command(monkeypatch):
+    group = type(main)()
+    group.command("echo")(click.argument("words", nargs=-1)(lambda words: list(words)))
+    words = ["$OS", "%OS%", "wh?", "*", "~5 stories"]
+    Path("why").touch()
+    with monkeypatch.context() as patch:
+        patch.setenv("OS", "Windows_NT")
+        patch.setattr(sys, "argv", ["fragkit", "echo", *words, "~/course"])
+        patch.setattr(os, "name", "nt")
+        given = group.main(prog_name="fragkit", standalone_mode=False)
+    assert given == [*words, os.path.expanduser("~/course")]
