@@ -15,6 +15,7 @@ from fragkit.cli import main
 from fragkit.course.uploads import Upload
 from fragkit.reports.batch import left_over
 from fragkit.reports.destination import Destination
+from fragkit.reports.parameter_files import read_parameters
 
 SUITE = fk.boore(5, 9, 4, seed=0)
 
@@ -119,3 +120,38 @@ def test_only_the_home_folder_is_expanded_in_a_command(monkeypatch):
         patch.setattr(os, "name", "nt")
         given = group.main(prog_name="fragkit", standalone_mode=False)
     assert given == [*words, os.path.expanduser("~/course")]
+
+
+@pytest.fixture(params=[": ", " = "], ids=["YAML", "TOML"])
+def read_value(request):
+    def read(written):
+        Path("file").write_text(f"motions{request.param}{written}\n", encoding="utf-8")
+        return read_parameters(Path("file"))["motions"]
+
+    return read
+
+
+@pytest.mark.parametrize(
+    "written", [r'"C:\temp\new"', r'["a", "d:\files"]', r'"D:\_all"', r'"C:\Users\me"', r'"a\data"']
+)
+def test_a_path_in_double_quotes_is_refused_with_the_remedy(read_value, written):
+    with pytest.raises(fk.InputError, match="put a path in single quotes"):
+        read_value(written)
+
+
+def test_an_escape_that_may_be_meant_is_kept_with_a_warning(read_value):
+    with pytest.warns(fk.FragkitWarning, match="motions has gained .* single quotes"):
+        assert read_value(r'"records\new"') == "records\new"
+
+
+@pytest.mark.parametrize(
+    ("written", "value"),
+    [
+        (r"'C:\temp\new'", r"C:\temp\new"),
+        (r'"C:\\temp\\new"', r"C:\temp\new"),
+        (r'"citt\u00e0 \"A\""', 'città "A"'),
+        ('"a\xa0b"  # In "C:\\temp"', "a\xa0b"),
+    ],
+)
+def test_other_backslashes_are_read_as_before(read_value, written, value):
+    assert read_value(written) == value

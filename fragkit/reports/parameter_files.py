@@ -19,6 +19,7 @@ _SITE = re.compile(
     r"^- *(\{|\w+:)|^(zone|fault)s?:[ \[]*(\{|#|$)|^hazard: *(#.*)?\n(vs30|model):", re.MULTILINE
 )
 _DEEPEST = 5  # The file, a site, its zones, one zone and its magnitudes.
+_BACKSLASH = "In double quotes a backslash starts an escape, so put a path in single quotes"
 
 
 def read_parameters(path: Path) -> dict[str, Any]:
@@ -50,18 +51,32 @@ def read_settings(path: Path) -> dict[str, Any]:
     first = next((line for line in text.lines if line.strip() and not line.startswith("#")), "")
     try:
         if re.match(r"""[\w"'.-]+\s*=|\[""", first):
-            return tomllib.loads(source)
+            return _without_escaped_paths(text, tomllib.loads(source))
         # The lines come without indentation, so a stray space does no harm. A site needs it.
         root = yaml.compose(
             read_bytes(as_path(path)) if _SITE.search(source) else source, yaml.BaseLoader
         )
     except (tomllib.TOMLDecodeError, yaml.YAMLError, RecursionError) as error:
-        raise text.error(f"cannot read it as YAML or TOML: {error}") from None
+        advice = f". {_BACKSLASH}" if re.search(r'".*\\', source) else ""
+        raise text.error(f"cannot read it as YAML or TOML: {error}{advice}") from None
     if root is None:
         return {}
     if not isinstance(root, yaml.MappingNode):
         raise text.error("it must hold lines such as 'seed: 2'")
-    return _value(text, root, 1)
+    return _without_escaped_paths(text, _value(text, root, 1))
+
+
+def _without_escaped_paths(text: Text, values: dict[str, Any]) -> dict[str, Any]:
+    """Refuse a Windows path that has gained a tab or the like. In other text it may be meant."""
+    source = "\n".join(text.lines)
+    for name, value in values.items() if "\\" in source else ():
+        for each in value if isinstance(value, list) else [value]:
+            if isinstance(each, str) and not each.isprintable() and each not in source:
+                cause = f"{name} has gained an invisible character, and is {each!r}. {_BACKSLASH}"
+                if re.match("[A-Za-z]:[^ ]", each):
+                    raise text.error(cause)
+                text.warn("escape", cause)
+    return values
 
 
 def _value(text: Text, node: yaml.Node, depth: int) -> Any:
