@@ -12,6 +12,7 @@ import pytest
 import fragkit as fk
 from fragkit._whole import write_whole
 from fragkit.cli import main
+from fragkit.course import handouts, report_each
 from fragkit.course.uploads import Upload
 from fragkit.reports.batch import left_over
 from fragkit.reports.destination import Destination
@@ -155,3 +156,18 @@ def test_an_escape_that_may_be_meant_is_kept_with_a_warning(read_value):
 )
 def test_other_backslashes_are_read_as_before(read_value, written, value):
     assert read_value(written) == value
+
+
+@pytest.mark.parametrize("earlier", ["utf-8", "utf-8-sig"])
+def test_the_seeds_are_marked_for_excel_and_an_unmarked_list_is_still_ours(monkeypatch, earlier):
+    monkeypatch.setattr(handouts, "course_notebooks", list)
+    Path("names").write_text("Zoë\n", encoding="utf-8")
+    Path("seeds.csv").write_text("name,seed,folder\nBo,7,Bo-7\n", encoding=earlier)
+    handouts.copy_for_class(Path(), Path("names"), solutions=False)
+    assert Path("seeds.csv").read_bytes().startswith("name,seed,folder\nZoë,".encode("utf-8-sig"))
+    assert "Bo,7" in Path("earlier-1/seeds.csv").read_text(encoding=earlier)
+
+
+def test_the_summary_of_a_set_is_marked_for_excel():
+    report_each("out", [{"case": "città", "table": "absent.csv"}], "fit", progress=False)
+    assert Path("out/summary.csv").read_bytes().startswith("row,case".encode("utf-8-sig"))

@@ -104,7 +104,7 @@ def copy_for_class(folder: Path, roster: Path, solutions: bool) -> dict[str, Cop
     table = pd.DataFrame({"name": names, "seed": seeds, "folder": folders}).map(as_text)
     place = Destination(folder, "handout", None, from_class, (roster,))
     with place.writing(["seeds.csv"]) as draft:
-        table.to_csv(draft / "seeds.csv", index=False, lineterminator="\n")
+        table.to_csv(draft / "seeds.csv", index=False, lineterminator="\n", encoding="utf-8-sig")
         return {
             own: copy_course(folder / own, solutions, seed, reseed=False)
             for own, seed in zip(folders, seeds, strict=True)

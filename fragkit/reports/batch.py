@@ -118,7 +118,8 @@ def report_each(
         # These two files are passed on, and their readers have no use for this computer's folders.
         errors = [without_folders(error, [folder, *read_from]) for error in summary["error"]]
         public = summary.assign(error=errors)
-        public.map(as_text).to_csv(draft / "summary.csv", index=False, float_format="%.6g")
+        cells = public.map(as_text)  # Without a byte-order mark, Excel garbles accented letters.
+        cells.to_csv(draft / "summary.csv", index=False, float_format="%.6g", encoding="utf-8-sig")
         page = index_page(public, left_over(folder, summary))
         (draft / "index.html").write_text(page, encoding="utf-8")
     return summary

@@ -161,7 +161,7 @@ def from_book(path: Path) -> bool:
 
 def from_class(path: Path) -> bool:
     """Whether this is a class's list of seeds. With a further column, it is the teacher's own."""
-    return _holds(path, rb"\Aname,seed,folder\r?\n")
+    return _holds(path, rb"\A(\xef\xbb\xbf)?name,seed,folder\r?\n")
 
 
 def _holds(path: Path, mark: bytes) -> bool:
