@@ -52,10 +52,7 @@ def move_in(
             if os.path.lexists(folder / name):
                 patiently(shutil.copy2, folder / name, earlier / name, follow_symlinks=False)
         for name in names:
-            if (draft / name).exists():
-                patiently((draft / name).replace, folder / name)
-            else:
-                patiently((folder / name).unlink, missing_ok=True)
+            _replace_or_delete(folder / name, draft / name)
             changed.append(name)
         if aside is not None:
             patiently(earlier.rename, aside)
@@ -91,14 +88,18 @@ def _scratch(folder: Path, purpose: str) -> Path:
     return scratch
 
 
+def _replace_or_delete(path: Path, new: Path) -> None:
+    if os.path.lexists(new):
+        patiently(new.replace, path)
+    else:
+        patiently(path.unlink, missing_ok=True)
+
+
 def _put_back(changed: list[str], earlier: Path, folder: Path) -> None:
     stuck = set(changed)
     for name in changed:
         with suppress(OSError):
-            if os.path.lexists(earlier / name):
-                patiently((earlier / name).replace, folder / name)
-            else:
-                patiently((folder / name).unlink, missing_ok=True)
+            _replace_or_delete(folder / name, earlier / name)
             stuck.remove(name)
     if stuck:
         raise InputError(

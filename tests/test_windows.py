@@ -3,6 +3,7 @@
 import os
 import sys
 import time
+from functools import partialmethod
 from pathlib import Path, PurePath, PureWindowsPath
 
 import click
@@ -35,14 +36,14 @@ def pauses(monkeypatch):
 
 def hold(monkeypatch, is_held, *methods):
     """Refuse these methods of a path while `is_held()`, as for a file that a backup has open."""
+
+    def refusing(path, usual, *args, **options):
+        if is_held():
+            raise PermissionError(13, "Permission denied")
+        return usual(path, *args, **options)
+
     for name in methods:
-
-        def refusing(path, *args, _usual=getattr(Path, name), **options):
-            if is_held():
-                raise PermissionError(13, "Permission denied")
-            return _usual(path, *args, **options)
-
-        monkeypatch.setattr(Path, name, refusing)
+        monkeypatch.setattr(Path, name, partialmethod(refusing, getattr(Path, name)))
 
 
 def peak(record):
@@ -151,7 +152,7 @@ def test_an_escape_that_may_be_meant_is_kept_with_a_warning(read_value):
         (r"'C:\temp\new'", r"C:\temp\new"),
         (r'"C:\\temp\\new"', r"C:\temp\new"),
         (r'"citt\u00e0 \"A\""', 'città "A"'),
-        ('"a\xa0b"  # In "C:\\temp"', "a\xa0b"),
+        ('"a\tb"  # In "C:\\temp"', "a\tb"),
     ],
 )
 def test_other_backslashes_are_read_as_before(read_value, written, value):

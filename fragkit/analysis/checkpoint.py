@@ -136,9 +136,8 @@ class Checkpoint:
             pass
         except OSError as error:
             if not held:
-                cause = f"cannot add to the checkpoint {self.path}: {error.strerror}"
-                plan = "The study goes on, and tries again as each later run ends"
-                warn("checkpoint-held", f"{cause}. Another program may have it open. {plan}")
+                cause = f"cannot add to {self.path} ({error.strerror}); a program may have it open"
+                warn("checkpoint-held", f"{cause}. The study goes on, and tries after each run")
             return
         self._ours = False
         warn(

@@ -50,33 +50,27 @@ def read_settings(path: Path) -> dict[str, Any]:
     source = "\n".join(text.lines)
     first = next((line for line in text.lines if line.strip() and not line.startswith("#")), "")
     try:
-        if re.match(r"""[\w"'.-]+\s*=|\[""", first):
-            return _without_escaped_paths(text, tomllib.loads(source))
-        # The lines come without indentation, so a stray space does no harm. A site needs it.
-        root = yaml.compose(
-            read_bytes(as_path(path)) if _SITE.search(source) else source, yaml.BaseLoader
-        )
+        is_toml = re.match(r"""[\w"'.-]+\s*=|\[""", first)
+        values = tomllib.loads(source) if is_toml else _read_yaml(path, text, source)
     except (tomllib.TOMLDecodeError, yaml.YAMLError, RecursionError) as error:
         advice = f". {_BACKSLASH}" if re.search(r'".*\\', source) else ""
         raise text.error(f"cannot read it as YAML or TOML: {error}{advice}") from None
-    if root is None:
-        return {}
-    if not isinstance(root, yaml.MappingNode):
-        raise text.error("it must hold lines such as 'seed: 2'")
-    return _without_escaped_paths(text, _value(text, root, 1))
-
-
-def _without_escaped_paths(text: Text, values: dict[str, Any]) -> dict[str, Any]:
-    """Refuse a Windows path that has gained a tab or the like. In other text it may be meant."""
-    source = "\n".join(text.lines)
     for name, value in values.items() if "\\" in source else ():
         for each in value if isinstance(value, list) else [value]:
             if isinstance(each, str) and not each.isprintable() and each not in source:
                 cause = f"{name} has gained an invisible character, and is {each!r}. {_BACKSLASH}"
-                if re.match("[A-Za-z]:[^ ]", each):
+                if re.match("[A-Za-z]:[^ ]", each):  # Without a drive, the escape may be meant.
                     raise text.error(cause)
                 text.warn("escape", cause)
     return values
+
+
+def _read_yaml(path: Path, text: Text, source: str) -> dict[str, Any]:
+    # The lines come without indentation, so a stray space does no harm. A site needs it.
+    written = read_bytes(as_path(path)) if _SITE.search(source) else source
+    if not isinstance(root := yaml.compose(written, yaml.BaseLoader), yaml.MappingNode | None):
+        raise text.error("it must hold lines such as 'seed: 2'")
+    return {} if root is None else _value(text, root, 1)
 
 
 def _value(text: Text, node: yaml.Node, depth: int) -> Any:
