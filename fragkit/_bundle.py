@@ -12,14 +12,14 @@ NOTEBOOKS = _ROOT / "notebooks"
 
 def lessons() -> list[Path]:
     """The lessons, in the order of their numbers."""
-    return sorted(NOTEBOOKS.glob("[0-9]*.ipynb"))
+    return sorted(NOTEBOOKS.glob("[0-9]*.ipynb"), key=str)
 
 
 def course_notebooks() -> list[Path]:
     """The lessons in order, the capstone, and then the pages for looking things up."""
-    return sorted(NOTEBOOKS.glob("*.ipynb")) + sorted(NOTEBOOKS.glob("reference/*.ipynb"))
+    return sorted([*NOTEBOOKS.glob("*.ipynb"), *NOTEBOOKS.glob("reference/*.ipynb")], key=str)
 
 
 def shipped_notebooks() -> list[Path]:
     """Those, and the report templates."""
-    return course_notebooks() + sorted(NOTEBOOKS.glob("reports/*.ipynb"))
+    return course_notebooks() + sorted(NOTEBOOKS.glob("reports/*.ipynb"), key=str)

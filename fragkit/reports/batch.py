@@ -118,7 +118,8 @@ def report_each(
         # These two files are passed on, and their readers have no use for this computer's folders.
         errors = [without_folders(error, [folder, *read_from]) for error in summary["error"]]
         public = summary.assign(error=errors)
-        public.map(as_text).to_csv(draft / "summary.csv", index=False, float_format="%.6g")
+        cells = public.map(as_text)  # Without a byte-order mark, Excel garbles accented letters.
+        cells.to_csv(draft / "summary.csv", index=False, float_format="%.6g", encoding="utf-8-sig")
         page = index_page(public, left_over(folder, summary))
         (draft / "index.html").write_text(page, encoding="utf-8")
     return summary
@@ -146,7 +147,7 @@ def read_cases(path: Path, known: Mapping[str, Parameter]) -> list[dict[str, Any
 def left_over(folder: Path, summary: pd.DataFrame) -> list[str]:
     """The folders with a report of an earlier run: its case has since gone, or has failed."""
     current = [folder / name for name in set(summary["folder"]) if name]
-    found = sorted(page.parent for page in folder.glob("[!.]*/report.html"))
+    found = sorted((page.parent for page in folder.glob("[!.]*/report.html")), key=str)
     return [each.name for each in found if not any(map(each.samefile, current))]
 
 
