@@ -51,7 +51,7 @@ def main() -> None:
         for name in _SETTINGS:
             os.environ.setdefault(name, os.path.join(scratch, name))
             os.makedirs(os.path.join(scratch, name))
-    if click.get_current_context().invoked_subcommand in ("report", "book", "handout", "lab"):
+    if click.get_current_context().invoked_subcommand != "compile":
         _load_nbformat_quickly()
 
 
@@ -203,6 +203,25 @@ def _print_copies(copies: "list[Copies]", folder: Path) -> None:
         click.echo(f"Replaced {refreshed} that you had not changed, as old or not as you asked.")
     for path in (path for each in copies for path in each.outdated):
         click.echo(f"{path} has a newer version. To get it, rename yours and run this again.")
+
+
+@main.command()
+@click.argument("folder", type=Path, default="fragkit-course")
+@click.option("-o", "--output", type=Path, metavar="FILE", help="Also write the marks as CSV.")
+def progress(folder: Path, output: Path | None) -> None:
+    """Show which exercises are right, wrong or not tried, for one learner or for a class.
+
+    FOLDER is a copy of the course, or holds a folder for each student. The saved notebooks are
+    read, and none of their code is run. This is for feedback, and is no examination.
+    """
+    from fragkit.course.marks import summary, write_marks
+    from fragkit.course.progress import read_progress
+
+    found = read_progress(folder.expanduser())
+    click.echo(summary(found))
+    if output is not None:
+        write_marks(found, output.expanduser())
+        click.echo(f"Wrote {output}")
 
 
 @main.command("compile")

@@ -21,11 +21,12 @@ from fragkit.units import G
 
 Trial = Mapping[str, Any]
 
-_LOOKS = {
+LOOKS = {
     "not tried": ("Not tried yet.", "#777777"),
     "right": ("Right.", "#009E73"),
     "wrong": ("Not yet.", "#D55E00"),
 }
+FULL_INPUTS = "\nTo get these inputs in full, put .arguments after the call of check."
 # By the factor that they put on a result.
 _SLIPS_OF_UNIT = {
     G: "That is 9.81 times too large. Is it in m/s² where g was asked for?",
@@ -51,10 +52,10 @@ class Feedback:
     arguments: tuple[Any, ...] = field(default=(), compare=False)
 
     def __repr__(self) -> str:
-        return f"{_LOOKS[self.status][0]} {self.message}".strip()
+        return f"{LOOKS[self.status][0]} {self.message}".strip()
 
     def _repr_html_(self) -> str:
-        headline, color = _LOOKS[self.status]
+        headline, color = LOOKS[self.status]
         style = f"border-left: 4px solid {color}; padding: 0.3em 0.7em; white-space: pre-line"
         return (
             f'<div class="tex2jax_ignore mathjax_ignore" style="{style}">'
@@ -167,7 +168,7 @@ def _failure(function: Callable[..., Any], build: Build, number: int) -> Feedbac
 def _wrong(trial: Trial, finding: str, opening: str = "") -> Feedback:
     given = described(trial)
     if "..." in given:
-        finding += "\nTo get these inputs in full, put .arguments after the call of check."
+        finding += FULL_INPUTS
     return Feedback("wrong", f"{opening}With {given}, {finding}", tuple(trial.values()))
 
 

@@ -12,7 +12,7 @@ from fragkit._display import without_folders
 from fragkit._progress import progress_bar
 from fragkit.errors import InputError
 from fragkit.files.document import read_document
-from fragkit.files.names import as_text, folder_name
+from fragkit.files.names import as_text, folder_name, from_text
 from fragkit.files.sources import read_text
 from fragkit.reports.destination import Destination, from_set
 from fragkit.reports.index import index_page
@@ -26,6 +26,7 @@ _NO_COLLAPSE = (
     "Not assessed, which is no sign of safety: the pushover curve never falls, so it cannot show "
     "when the building would collapse."
 )
+_CLASS = ["name", "seed", "folder"]
 _REMARKS = r"(?i)(note|remark|comment)s?"
 _RESERVED = r"con|prn|aux|nul|(com|lpt)\d"  # Windows takes these for devices.
 
@@ -49,7 +50,8 @@ def report_each(
     ----------
     cases
         A table or its file, with a column for each parameter and a row for each case; or a list of
-        mappings. An entry ``case`` names it. A blank takes the value in `parameters`.
+        mappings. An entry ``case`` names it. A blank takes the value in `parameters`. A handout's
+        seeds.csv gives a case for each student.
 
     Returns
     -------
@@ -128,6 +130,8 @@ def report_each(
 def read_cases(path: Path, known: Mapping[str, Parameter]) -> list[dict[str, Any]]:
     """For each row of a table of cases, its cells by heading, as text. A blank cell is left out."""
     cells = read_document(read_text(path), headed=True)
+    if cells.headings[:3] == _CLASS:
+        return [{"case": row["name"], "seed": row["seed"]} for row in read_class(path)]
     spelled = {name.lower(): name for name in ("case", *known)}
     names = [spelled.get(heading.lower(), heading) for heading in cells.headings]
     names = ["" if re.fullmatch(_REMARKS, name) and name not in known else name for name in names]
@@ -142,6 +146,14 @@ def read_cases(path: Path, known: Mapping[str, Parameter]) -> list[dict[str, Any
 
     rows = (zip(names, row, strict=True) for row in cells.rows)
     return [{name: value(name, cell) for name, cell in row if name and cell} for row in rows]
+
+
+def read_class(path: Path) -> list[dict[str, str]]:
+    """Each student's name, seed and folder, from a handout's seeds.csv. Later columns are free."""
+    cells = read_document(read_text(path), headed=True)
+    if cells.headings[:3] != _CLASS:
+        raise cells.text.error(f"its first columns are not {', '.join(_CLASS)}")
+    return [dict(zip(_CLASS, map(from_text, row), strict=False)) for row in cells.rows]
 
 
 def left_over(folder: Path, summary: pd.DataFrame) -> list[str]:
@@ -160,9 +172,8 @@ def _free_name(case: str, number: int, taken: set[str]) -> str:
 
 
 def _entries(results: dict[str, Any], years: object) -> list[dict[str, Any]]:
-    """A template's limits or, for any other notebook, the numbers and medians that it kept."""
-    limits = results.get("limits")
-    if limits and isinstance(limits, list) and all(isinstance(row, dict) for row in limits):
+    """A template's limits, or a notebook's ``summary_rows``, or else the numbers that it kept."""
+    if limits := _rows(results.get("limits")):
         rows = [{name: row[name] for name in _COLUMNS if name in row} for row in limits]
         span = {"years": years} if isinstance(years, int | float) else {}
         rows = [row | span if "probability" in row else row for row in rows]
@@ -170,13 +181,15 @@ def _entries(results: dict[str, Any], years: object) -> list[dict[str, Any]]:
             rows.append({"limit": "collapse", "note": _NO_COLLAPSE})
         return [row | _about_the_case(results) for row in rows]
     flat = pd.json_normalize(results, max_level=1).iloc[0].to_dict()
+    numbers = {name: value for name, value in flat.items() if isinstance(value, int | float)}
     return [
-        {
-            f"kept {name}" if name in _OWN_COLUMNS else name: value
-            for name, value in flat.items()
-            if isinstance(value, int | float)
-        }
+        {f"kept {name}" if name in _OWN_COLUMNS else name: value for name, value in row.items()}
+        for row in _rows(results.get("summary_rows")) or [numbers]
     ]
+
+
+def _rows(kept: object) -> list[dict[str, Any]]:
+    return kept if isinstance(kept, list) and all(isinstance(row, dict) for row in kept) else []
 
 
 def _about_the_case(results: dict[str, Any]) -> dict[str, Any]:

@@ -164,5 +164,10 @@ def from_class(path: Path) -> bool:
     return _holds(path, rb"\A(\xef\xbb\xbf)?name,seed,folder\r?\n")
 
 
+def from_marks(path: Path) -> bool:
+    """Whether this is a table of marks. With a further column, it is the teacher's own."""
+    return _holds(path, rb"\A(\xef\xbb\xbf)?student,lesson,exercise,status\r?\n")
+
+
 def _holds(path: Path, mark: bytes) -> bool:
     return path.is_file() and re.search(mark, path.read_bytes()) is not None
