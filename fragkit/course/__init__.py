@@ -1,5 +1,6 @@
 """What the lessons and the reports stand on."""
 
+from fragkit.course.capstone import Capstone
 from fragkit.course.exercises import check
 from fragkit.course.own_building import OwnBuilding
 from fragkit.course.uploads import ParameterBox, Upload
@@ -9,6 +10,7 @@ from fragkit.reports.running import report
 from fragkit.reports.wording import chance
 
 __all__ = [
+    "Capstone",
     "OwnBuilding",
     "ParameterBox",
     "Upload",

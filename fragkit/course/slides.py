@@ -1,9 +1,9 @@
 """A lesson's slides, quoted from the cells of its main line so that the two cannot differ.
 
 The question, the aims, each sketch and explorer, each Predict with its answer, the exercise of
-judgment and what to remember are found by their tags and their first words. Any other cell asks for slides under
-``slides`` in its metadata: ``true`` for what code shows, and for prose a list of excerpts, each
-written as "its first words … its last words".
+judgment and what to remember are found by their tags and their first words. Any other cell asks for
+slides under ``slides`` in its metadata: ``true`` for what code shows, and for prose a list of
+excerpts, each written as "its first words … its last words".
 """
 
 import re
@@ -30,7 +30,7 @@ _PASSAGES = {
 
 @dataclass
 class Slide:
-    """`section` is the lesson's heading, and the rest is HTML. An answer repeats what was `asked`."""
+    """`section` is the lesson's heading, and the rest is HTML. An answer has what was `asked`."""
 
     kind: str
     section: str

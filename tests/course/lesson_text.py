@@ -6,7 +6,7 @@ import nbformat
 
 from fragkit._bundle import NOTEBOOKS
 
-LESSONS = sorted(path.stem for path in NOTEBOOKS.glob("*.ipynb"))
+LESSONS = sorted(path.stem for path in NOTEBOOKS.glob("[0-9]*.ipynb"))
 
 # Everyday words for what the field has a name for. A named law, or a shared support, may stand.
 NOT_THE_FIELDS = re.compile(

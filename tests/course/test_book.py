@@ -11,7 +11,7 @@ from fragkit.course import book, check
 from fragkit.reports.pdf import find_browser
 
 pytestmark = pytest.mark.browser
-LESSONS = sorted(path.stem for path in NOTEBOOKS.glob("*.ipynb"))
+LESSONS = sorted(path.stem for path in NOTEBOOKS.glob("[0-9]*.ipynb"))
 
 
 @pytest.fixture(scope="module")
