@@ -56,7 +56,7 @@ if __name__ == "__main__":
     here = str(Path(__file__).parent.resolve())
     code = f"import sys\nsys.path.insert(0, {here!r})\nfrom explorers import measure\n"
     row("explorer", "redraw, ms", "interact, ms", "ratio")
-    for path in sorted(NOTEBOOKS.glob("*.ipynb")):
+    for path in sorted(NOTEBOOKS.glob("[0-9]*.ipynb")):
         if path.name.startswith(tuple(sys.argv[1:]) or ""):
             lesson = read(path)
             lesson.cells.append(new_code_cell(code + "measure(Out.values())"))

@@ -15,7 +15,7 @@ from fragkit.reports.running import read
 
 if __name__ == "__main__":
     row("lesson", "cold, s", "warm, s")
-    for path in sorted(NOTEBOOKS.glob("*.ipynb")):
+    for path in sorted(NOTEBOOKS.glob("[0-9]*.ipynb")):
         with tempfile.TemporaryDirectory() as os.environ["NUMBA_CACHE_DIR"]:
             times = []
             for _ in range(2):

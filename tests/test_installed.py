@@ -40,7 +40,7 @@ def test_a_wheel_finds_its_lessons_and_writes_a_report(tmp_path):
     assert done.returncode == 0, done.stderr
     summary = json.loads((tmp_path / "out/results.json").read_text())
     assert (summary["results"]["records"], summary["warnings"]) == (44, [])
-    assert "Copied 18" in run("-m", "fragkit", "handout", "-o", "course").stdout
+    assert "Copied 19" in run("-m", "fragkit", "handout", "-o", "course").stdout
     assert list((tmp_path / "course/figures").glob("00_*.svg"))
     assert "NUMBA_CACHE_DIR" in run("-m", "fragkit", "compile").stderr
     shutil.rmtree(site)

@@ -145,7 +145,7 @@ def test_the_search_says_when_it_finds_nothing(visit):
     page.get_by_text("“<b>xylophone”: 0.").wait_for()
 
 
-@pytest.mark.parametrize("name", ["index", "glossary", "formulas", *LESSONS])
+@pytest.mark.parametrize("name", ["index", "glossary", "formulas", "capstone", *LESSONS])
 def test_on_a_phone_no_page_scrolls_sideways_and_no_formula_shrinks(visit, name):
     page = visit(name, viewport={"width": 390, "height": 844})
     page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
@@ -165,3 +165,59 @@ def test_with_scripts_off_the_book_shows_stills_and_solutions(visit):
     assert page.locator("input:visible, select:visible, button:visible").count() == 0
     page.get_by_text("Solution", exact=True).first.click()
     assert page.get_by_text("The answer is 224.1.").is_visible()
+
+
+# What reaches outside its slide, or into its foot, and any text below 13 px of the slide's 405.
+UNFIT = """slide => {
+    const box = slide.getBoundingClientRect(), foot = slide.querySelector("footer");
+    return [...slide.querySelectorAll(":not(footer, footer *, svg *, option)")].filter(part => {
+        if (!part.checkVisibility()) return false;
+        const {left, right, top, bottom} = part.getBoundingClientRect();
+        const size = parseFloat(getComputedStyle(part).fontSize) * part.currentCSSZoom;
+        return size < 13 || left < box.left || right > box.right || top < box.top
+            || bottom > foot.getBoundingClientRect().top + 2;
+    }).map(part => part.outerHTML.slice(0, 80));
+}"""
+
+
+@pytest.mark.parametrize("name", LESSONS)
+def test_a_deck_steps_through_slides_that_fit_and_prints_each_on_a_page(visit, name):
+    page = visit(f"{name}_slides", viewport={"width": 1280, "height": 720})
+    count = page.locator("section").count()
+    assert 15 <= count <= 30 and page.locator(".explorer canvas").count() >= 1
+    for number in range(1, count + 1):
+        slide = page.locator("section:visible")
+        assert f"{number} / {count}" in slide.locator("footer").inner_text()
+        assert slide.bounding_box() == pytest.approx(
+            {"x": 0, "y": 0, "width": 1280, "height": 720}, abs=1
+        )
+        assert slide.evaluate(UNFIT) == [], number
+        assert "$" not in slide.inner_text()
+        page.keyboard.press("ArrowRight")
+    page.keyboard.press("ArrowLeft")
+    assert page.url.endswith(f"#{count - 1}")
+    assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(prefer_css_page_size=True))) == count
+
+
+def test_an_explorer_moves_on_its_slide_and_gives_the_arrow_keys_back(visit):
+    page = visit("05_risk_slides")
+    while not page.locator(".explorer:visible").count():
+        page.keyboard.press("PageDown")
+    here, slider = page.url, page.locator("input:visible")
+    picture = "document.querySelector('.current canvas').toDataURL()"
+    before = page.evaluate(picture)
+    slider.press("End")
+    page.wait_for_function(f"before => {picture} !== before", arg=before)
+    assert page.url == here
+    slider.click()
+    page.wait_for_function("document.activeElement === document.body")
+    page.keyboard.press("ArrowRight")
+    assert page.locator("section:visible h2").inner_text() == "Answer"
+    page.reload()
+    assert page.locator("section:visible h2").inner_text() == "Answer"
+
+
+def test_with_scripts_off_all_the_slides_show(visit):
+    page = visit("05_risk_slides", java_script_enabled=False)
+    assert page.locator("section:visible").count() == page.locator("section").count() >= 15
+    assert page.locator(".flipbook img").first.is_visible()

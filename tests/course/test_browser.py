@@ -13,7 +13,7 @@ from fragkit._bundle import NOTEBOOKS
 from fragkit.reports.pdf import find_browser
 
 pytestmark = pytest.mark.browser
-LESSONS = sorted(path.name for path in NOTEBOOKS.glob("*.ipynb"))
+LESSONS = sorted(path.name for path in NOTEBOOKS.glob("[0-9]*.ipynb"))
 PYTHON = {"name": "python3", "display_name": "Python 3"}
 PANEL = "window.jupyterapp?.shell.currentWidget"
 IDLE = f"{PANEL}?.sessionContext?.session?.kernel?.status === 'idle'"

@@ -38,10 +38,12 @@ def test_each_student_gets_a_seed_of_their_own_and_no_solutions(tmp_path):
     for row in after.itertuples():
         lessons = sorted((tmp_path / "class" / row.folder).glob("*.ipynb"))
         assert len(lessons) == len(list(NOTEBOOKS.glob("*.ipynb")))
-        for notebook in (nbformat.read(path, 4) for path in lessons):
+        for path in lessons:
+            notebook = nbformat.read(path, 4)
             text = "".join(cell.source for cell in notebook.cells)
             assert declared(notebook)["seed"].default == row.seed
-            assert ">Solution<" not in text and text.count(">Hint<") >= 3
+            assert ">Solution<" not in text
+            assert text.count(">Hint<") >= 3 or path.stem == "capstone"
             kept = "Hint|What it shows|The same in plain words|Where we saw each claim"
             folds = len(re.findall(f">({kept})<", text))
             assert folds == text.count("</details>")
@@ -64,11 +66,15 @@ def test_the_books_links_all_lead_somewhere(tmp_path, monkeypatch):
     )  # The lessons' tests run them.
     assert command("book", "-o", tmp_path).exit_code == 0
     pages = {path.name: path.read_text(encoding="utf-8") for path in tmp_path.iterdir()}
-    assert len(pages) == len(course_notebooks()) + 2
+    decks = {name for name in pages if name.endswith("_slides.html")}
+    assert len(pages) - len(decks) == len(course_notebooks()) + 2 and len(decks) == 16
     for name, html in pages.items():
         links = re.findall(r'<(?:a|form) [^>]*?(?:href|action)="(?!https://doi.org/)([^"]*)"', html)
         places = [unquote(link).partition("#") for link in links]
-        assert {page or name for page, _, _ in places} == set(pages)
+        own_deck = decks & {name.replace(".html", "_slides.html")}
+        expected = set(pages) - decks | (decks if name == "index.html" else own_deck)
+        reached = {page or name for page, _, _ in places}
+        assert reached == ({name.replace("_slides", "")} if name in decks else expected)
         for page, _, section in places:
             assert not section or pages[page or name].count(f'id="{section}"') == 1, (name, section)
         assert not re.search(r"<script[^>]*src|<link|@import|src=.http", html)
