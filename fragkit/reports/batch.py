@@ -130,7 +130,7 @@ def report_each(
 def read_cases(path: Path, known: Mapping[str, Parameter]) -> list[dict[str, Any]]:
     """For each row of a table of cases, its cells by heading, as text. A blank cell is left out."""
     cells = read_document(read_text(path), headed=True)
-    if cells.headings[:3] == _CLASS:
+    if "name" not in known and {*_CLASS} <= {heading.lower() for heading in cells.headings}:
         return [{"case": row["name"], "seed": row["seed"]} for row in read_class(path)]
     spelled = {name.lower(): name for name in ("case", *known)}
     names = [spelled.get(heading.lower(), heading) for heading in cells.headings]
@@ -149,11 +149,14 @@ def read_cases(path: Path, known: Mapping[str, Parameter]) -> list[dict[str, Any
 
 
 def read_class(path: Path) -> list[dict[str, str]]:
-    """Each student's name, seed and folder, from a handout's seeds.csv. Later columns are free."""
+    """Each student's name, seed and folder, from a handout's seeds.csv. Other columns are free."""
     cells = read_document(read_text(path), headed=True)
-    if cells.headings[:3] != _CLASS:
-        raise cells.text.error(f"its first columns are not {', '.join(_CLASS)}")
-    return [dict(zip(_CLASS, map(from_text, row), strict=False)) for row in cells.rows]
+    headings = [heading.lower() for heading in cells.headings]
+    rows = [dict(zip(headings, map(from_text, row), strict=True)) for row in cells.rows]
+    for number, row in enumerate(rows, 1):
+        if lacking := [name for name in _CLASS if not row.get(name)]:
+            raise cells.text.error(f"student {number} has no {lacking[0]}")
+    return rows
 
 
 def left_over(folder: Path, summary: pd.DataFrame) -> list[str]:

@@ -13,6 +13,9 @@ import fragkit as fk
 from fragkit.cli import main
 from fragkit.course import Capstone, report
 from fragkit.errors import ignoring
+from fragkit.reports.batch import read_cases
+from fragkit.reports.parameters import declared
+from fragkit.reports.running import locate, read
 
 
 def annual_cost(project, runs, components, hazard):
@@ -121,3 +124,12 @@ def test_the_solution_runs_without_the_records_extra(tmp_path, without_records):
 def test_each_offer_is_the_best_for_some_of_a_class(far_field):
     best = Counter(costs_by_other_levels(seed, far_field, 16).idxmin() for seed in range(24))
     assert set(best) == {"braces", "jackets", "anchors"} and min(best.values()) >= 4
+
+
+def test_a_class_list_gives_a_case_for_each_student_and_no_default_seed(tmp_path):
+    path, known = tmp_path / "seeds.csv", declared(read(locate("12")))  # It has a `folder` too.
+    path.write_text("Folder;group;Name;Seed\nZoë-7;x;Zoë;7\n", encoding="utf-8-sig")
+    assert read_cases(path, known) == [{"case": "Zoë", "seed": "7"}]
+    path.write_text("name,seed,folder\nAnn,3,Ann-3\nBo,,Bo-7\n")
+    with pytest.raises(fk.InputError, match="student 2 has no seed"):
+        read_cases(path, known)
