@@ -69,6 +69,6 @@ def _of_class(marks: pd.DataFrame) -> Iterator[str]:
     wrong = marks[marks["status"] == "wrong"]
     slips = wrong.groupby(["lesson", "number", "slip"]).size().nlargest(_MOST_SLIPS)
     if not slips.empty:
-        yield "\nThe commonest slips, with the number of students whose last try had each:"
+        yield f"\nThe commonest slips (at most {_MOST_SLIPS}), and how many students have each:"
     for (lesson, number, slip), count in slips.items():
         yield f"{count:>4}  lesson {lesson[:2]}, exercise {number}: {slip}"

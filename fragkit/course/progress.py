@@ -7,18 +7,19 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
+from unicodedata import normalize
 
 import pandas as pd
 
 from fragkit._bundle import lessons
 from fragkit.course.exercises import FULL_INPUTS, LOOKS, Feedback
-from fragkit.errors import InputError
+from fragkit.errors import InputError, ignoring
 from fragkit.files.sources import read_bytes
 from fragkit.reports.batch import read_class
 
 _CHECK = re.compile(r"""(?m)^[^#\n]*\bcheck\(\s*["'](\w+)["']""")
 _FROM_WORST = ["not tried", "wrong", "right"]
-_NOT_TRIED = Feedback("not tried")
+_NOT_TRIED, _NOT_RUN = Feedback("not tried"), Feedback("not tried", "It was not run.")
 
 
 @dataclass
@@ -40,12 +41,16 @@ def read_progress(folder: Path) -> Progress:
     found = [path for path in found if not any(part.startswith(".") for part in path.parts)]
     if not found:
         raise InputError(f"there are no notebooks in {folder}; give the folder of the lessons")
+    loose = [path for path in found if len(path.parts) == 1]
+    inner = [path for path in found if len(path.parts) > 1]
+    folders = {path.parts[0] for path in inner}
+    if not loose and len(folders) == 1 and not (folder / "seeds.csv").exists():
+        return read_progress(folder / folders.pop())  # Unzipping often adds such a level.
     notes: list[str] = []
-    names = _roster(folder, notes)
-    loose, inner = ([path for path in found if bool(path.parent.parts) == deep] for deep in (0, 1))
+    names = _roster(folder / "seeds.csv", folders, notes)
     is_class = bool(inner) and (bool(names) or not any(path.stem in exercises() for path in loose))
     if is_class:
-        owners = sorted({*names, *(path.parts[0] for path in inner)}, key=str.casefold)
+        owners = sorted({*names, *folders}, key=str.casefold)
         work = {names.get(own, own): [p for p in inner if p.parts[0] == own] for own in owners}
         notes += [f"{path} was not read, since it is in no student's folder." for path in loose]
     else:
@@ -71,14 +76,20 @@ def exercises() -> dict[str, list[str]]:
     return {path.stem: [name for name, _ in _tries(path)] for path in lessons()}
 
 
-def _roster(folder: Path, notes: list[str]) -> dict[str, str]:
-    """The students' names by their folders, if `handout` has listed them."""
-    if (folder / "seeds.csv").exists():
-        try:
-            return {row["folder"]: row["name"] for row in read_class(folder / "seeds.csv")}
-        except InputError as error:
-            notes.append(f"The folders' names stand for the students', since {error}.")
-    return {}
+def _roster(path: Path, folders: set[str], notes: list[str]) -> dict[str, str]:
+    """The students' names by their folders, if `handout` has listed them in `path`."""
+    try:
+        with ignoring("encoding"):
+            rows = read_class(path) if path.exists() else []
+    except InputError as error:
+        notes.append(f"The folders' names stand for the students', since {error}.")
+        return {}
+    # A spreadsheet or another system may change a name's letters, but not the seed after it.
+    by_seed = {own.rpartition("-")[2]: own for own in folders}
+    listed = {by_seed.get(row["seed"], row["folder"]): row for row in rows}
+    return {
+        own: row["name"] for own, row in listed.items() if normalize("NFC", own) == row["folder"]
+    }
 
 
 def _best_tries(folder: Path, paths: list[Path], notes: list[str]) -> dict[str, Feedback]:
@@ -95,6 +106,8 @@ def _best_tries(folder: Path, paths: list[Path], notes: list[str]) -> dict[str, 
             notes.append(f"{path} is renamed. It was counted as {' and '.join(held)}.")
         elif path.stem in exercises() and not held:
             notes.append(f"{path} has none of its lesson's checks.")
+        if any(said == _NOT_RUN for _, said in found):
+            notes.append(f"{path} has answers with no saved output. Run it, and save it.")
         tries += found
     return dict(sorted(tries, key=lambda each: _FROM_WORST.index(each[1].status)))
 
@@ -102,9 +115,11 @@ def _best_tries(folder: Path, paths: list[Path], notes: list[str]) -> dict[str, 
 def _tries(path: Path) -> Iterator[tuple[str, Feedback]]:
     """The name in each cell's last check, and what that check said when the notebook was saved."""
     for cell in json.loads(read_bytes(path))["cells"]:
-        if cell["cell_type"] == "code" and (names := _CHECK.findall("".join(cell["source"]))):
+        source = "".join(cell["source"])
+        if cell["cell_type"] == "code" and (names := _CHECK.findall(source)):
             said = [each for each in map(_feedback, cell.get("outputs", ())) if each is not None]
-            yield names[-1], said[-1] if said else _NOT_TRIED
+            silent = _NOT_TRIED if "None" in source else _NOT_RUN  # A starter's answer is None.
+            yield names[-1], said[-1] if said else silent
 
 
 def _feedback(output: dict[str, Any]) -> Feedback | None:

@@ -215,3 +215,32 @@ def test_the_file_is_as_stored_and_replaces_nothing_of_the_teachers():
 
 def test_a_folder_with_no_notebooks_is_refused():
     assert "there are no notebooks in nowhere" in run("nowhere", status=1)
+
+
+def test_a_level_that_unzipping_added_is_passed_over():
+    save(f"outer/class/ann/{RISK}", return_period=Feedback("right"))
+    assert "Go on with 05_risk" in run("outer")
+    save(f"outer/class/bo/{RISK}", return_period=Feedback("wrong"))
+    assert tried("outer")[1] == {
+        ("ann", "return_period"): "right",
+        ("bo", "return_period"): "wrong",
+    }
+
+
+def test_a_student_is_counted_once_though_the_letters_of_their_name_were_changed():
+    for folder in ("Jose\u0301-1", "李明-2", "王芳-3"):
+        save(f"class/{folder}/{RISK}", return_period=Feedback("right"))
+    rows = "name;seed;folder\nJosé;1;José-1\n??;2;??-2\n??;3;??-3\n"
+    Path("class/seeds.csv").write_text(rows, encoding="cp1252")
+    output, _ = tried("class")
+    assert set(pd.read_csv("marks.csv")["student"]) == {"José", "李明-2", "王芳-3"}
+    assert "no notebooks" not in output
+
+
+def test_an_answer_that_was_not_run_is_pointed_out():
+    shutil.copytree(NOTEBOOKS, "me")
+    assert "no saved output" not in run("me")
+    path = Path("me", RISK)
+    path.write_bytes(path.read_bytes().replace(b"answer = None", b"answer = 224"))
+    output, marks = tried("me")
+    assert f"{RISK} has answers with no saved output" in output and marks == {}

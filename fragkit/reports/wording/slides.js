@@ -8,6 +8,7 @@ const within = number => Math.min(Math.max(number, 1), slides.length);
 const current = () => within(parseInt(location.hash.slice(1)) || 1);
 
 function showSlide() {
+  document.querySelectorAll(".current .controls button").forEach(button => button.textContent === "Pause" && button.click());
   slides.forEach((slide, index) => slide.classList.toggle("current", index + 1 === current()));
   const {offsetWidth, offsetHeight} = slides[current() - 1];
   document.body.style.setProperty("--scale", Math.min(innerWidth / offsetWidth, innerHeight / offsetHeight));
