@@ -1,6 +1,7 @@
 """A learner's uploads and parameter file, without a kernel."""
 
 import json
+import os
 from datetime import datetime
 
 import numpy as np
@@ -28,11 +29,13 @@ def press(button, files):
     ]
 
 
-def test_an_upload_replaces_the_example_and_stays_in_its_folder(tmp_path):
+@pytest.mark.parametrize("markup", ["&lt;x"] if os.name == "nt" else ["&lt;x", "<b>x"])
+def test_an_upload_replaces_the_example_and_stays_in_its_folder(tmp_path, markup):
+    """Windows forbids < and > in the name of a file."""
     upload = Upload("table")
     assert upload.is_example and upload.path.is_file() and not list(tmp_path.iterdir())
-    press(upload._button, {"..\\../<b>x.csv": "a,b\n1.5,2\n"})
-    assert upload.path.parent == tmp_path / "uploads/table/1" and "<b>x" not in upload._status.value
+    press(upload._button, {f"..\\../{markup}.csv": "a,b\n1.5,2\n"})
+    assert upload.path.parent == tmp_path / "uploads/table/1" and markup not in upload._status.value
     assert fk.read_table(upload.path)["a"][0] == 1.5
 
 
