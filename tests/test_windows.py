@@ -105,6 +105,20 @@ def test_records_come_in_the_order_that_stored_checkpoints_have(caseless):
     assert [round(record.pga / 0.981) for record in fk.read_records(".")] == [1, 2, 3, 4, 5]
 
 
+def test_a_checkpoint_in_the_order_that_windows_had_is_resumed_as_the_manual_says():
+    Path("in").mkdir()
+    for peak_g, name in enumerate(["in/a.csv", "in/B.csv"], 1):
+        Path(name).write_text(f"time (s),acc (g)\n0,0\n0.01,0.{peak_g}\n0.02,0\n")
+    pier, suite = fk.Linear(0.5, 0.05), fk.read_records("in")
+    stored = fk.analyze(pier, suite[[1, 0]], checkpoint="kept.jsonl")
+    before = Path("kept.jsonl").read_bytes()
+    with pytest.raises(fk.InputError, match="other records"):
+        fk.analyze(pier, suite, checkpoint="kept.jsonl")
+    suite = fk.Suite(sorted(suite, key=lambda record: record.name.lower()))
+    assert fk.analyze(pier, suite, checkpoint="kept.jsonl").table.equals(stored.table)
+    assert Path("kept.jsonl").read_bytes() == before
+
+
 def test_earlier_reports_are_listed_in_one_order(caseless):
     for name in "aB":
         Path(name).mkdir(), Path(name, "report.html").touch()
@@ -172,3 +186,5 @@ def test_the_seeds_are_marked_for_excel_and_an_unmarked_list_is_still_ours(monke
 def test_the_summary_of_a_set_is_marked_for_excel():
     report_each("out", [{"case": "città", "table": "absent.csv"}], "fit", progress=False)
     assert Path("out/summary.csv").read_bytes().startswith("row,case".encode("utf-8-sig"))
+    report_each("out", [{"case": "town", "table": "absent.csv"}], "fit", progress=False)
+    assert Path("out/summary.csv").read_bytes().startswith(b"row,case")

@@ -113,7 +113,7 @@ def copy_for_class(folder: Path, roster: Path, solutions: bool) -> dict[str, Cop
 
 def require_no_solutions(folder: Path) -> None:
     """Raise `InputError` if any notebook or page in `folder`, however deep, holds a solution."""
-    files = sorted(path for kind in ("ipynb", "html") for path in folder.rglob(f"*.{kind}"))
+    files = sorted([*folder.rglob("*.ipynb"), *folder.rglob("*.html")], key=str)
     holding = []
     for path in files:
         with suppress(OSError):  # What cannot be read cannot be handed out.

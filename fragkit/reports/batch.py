@@ -120,8 +120,9 @@ def report_each(
         # These two files are passed on, and their readers have no use for this computer's folders.
         errors = [without_folders(error, [folder, *read_from]) for error in summary["error"]]
         public = summary.assign(error=errors)
-        cells = public.map(as_text)  # Without a byte-order mark, Excel garbles accented letters.
-        cells.to_csv(draft / "summary.csv", index=False, float_format="%.6g", encoding="utf-8-sig")
+        text = public.map(as_text).to_csv(index=False, float_format="%.6g", lineterminator="\n")
+        # Excel needs a byte-order mark for accented letters. Other readers may not expect one.
+        (draft / "summary.csv").write_text(text, "ascii" if text.isascii() else "utf-8-sig")
         page = index_page(public, left_over(folder, summary))
         (draft / "index.html").write_text(page, encoding="utf-8")
     return summary
