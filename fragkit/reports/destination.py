@@ -156,7 +156,11 @@ def from_set(path: Path) -> bool:
 
 
 def from_book(path: Path) -> bool:
-    return _holds(path, rb'<nav><a href="index.html"[^>]*>The fragkit course')
+    page, slides = (
+        rb'<nav><a href="index.html"[^>]*>The fragkit course',
+        rb"<title>\d\d .*: slides<",
+    )
+    return _holds(path, page) or _holds(path, slides)
 
 
 def from_class(path: Path) -> bool:

@@ -142,8 +142,9 @@ def test_a_lesson_has_its_parts(name):
         assert part in text
     assert [words for words in expected(name)["claims"] if words not in text] == []
     links = set(re.findall(r"\]\((\w+)\.ipynb", text))
-    position = LESSONS.index(name)
-    assert set(LESSONS[max(position - 1, 0) : position + 2]) - {name} <= links <= set(LESSONS)
+    route = [LESSONS[number] for number in (*range(11), 14, 11, 12, 13, 15)] + ["capstone"]
+    position = route.index(name)
+    assert set(route[max(position - 1, 0) : position + 2]) - {name} <= links <= set(route)
     assert position or links == set(LESSONS[1:])
 
 
