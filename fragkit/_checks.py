@@ -3,7 +3,7 @@
 import difflib
 import math
 import numbers
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
@@ -261,6 +261,12 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
     nearest = difflib.get_close_matches(str(name), known, n=1)
     advice = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(known)}"
     return InputError(f"unknown {kind} {name!r}; {advice if known else 'there are none'}")
+
+
+def one_of(kind: str, name: object, known: Collection[Any]) -> None:
+    """Refuse a name that is not among `known`."""
+    if name not in known:
+        raise unknown(kind, name, known)
 
 
 def some(names: Iterable[object], most: int = 5) -> str:

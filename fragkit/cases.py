@@ -218,8 +218,7 @@ def published_table(case: str) -> pd.DataFrame:
         ``"wall_building"``, the failures among 100 samples by PGA in gal.
     """
     files = {path.stem.removesuffix("_table"): path for path in sorted(DATA.glob("*_table.csv"))}
-    if case not in files:
-        raise checks.unknown("case with a published table", case, files)
+    checks.one_of("case with a published table", case, files)
     return pd.read_csv(files[case], comment="#", index_col=0).convert_dtypes()
 
 
@@ -241,8 +240,7 @@ def limits(case: str, demand: str | None = None) -> list[float]:
     """
     key = "limits" if demand is None else f"{demand}_limits"
     known = [name for name, entry in _cases().items() if key in entry]
-    if case not in known:
-        raise checks.unknown(f"case with {key.replace('_', ' ')}", case, known)
+    checks.one_of(f"case with {key.replace('_', ' ')}", case, known)
     return list(_cases()[case][key])
 
 
@@ -257,8 +255,7 @@ def pga_law(case: str) -> Any:
     from scipy import stats  # Slow to load, so only when it is needed.
 
     laws = {name: entry["pga"] for name, entry in _cases().items() if "pga" in entry}
-    if case not in laws:
-        raise checks.unknown("case with a distribution of PGA", case, laws)
+    checks.one_of("case with a distribution of PGA", case, laws)
     mean, deviation = laws[case]["mean"], laws[case]["log_deviation"]
     return stats.lognorm(deviation, scale=mean * np.exp(-(deviation**2) / 2))
 
@@ -307,8 +304,7 @@ def example_hazard(site: str) -> Hazard:
         The annual rate of exceeding each PGA, in g.
     """
     table = pd.read_csv(DATA / "illustrative_hazard.csv", comment="#", index_col=0)
-    if site not in table:
-        raise checks.unknown("site", site, table.columns)
+    checks.one_of("site", site, table.columns)
     return Hazard(table.index.to_numpy(), table[site].to_numpy(), table.index.name)
 
 

@@ -158,8 +158,7 @@ class _Ladder:
 def _failed(part: Part, demand: str | None, limit: float) -> np.ndarray:
     _, demands = part
     name = next(iter(demands)) if demand is None else demand
-    if name not in demands:
-        raise checks.unknown("demand", name, demands)
+    checks.one_of("demand", name, demands)
     return ~all_converged(demands) | (demands[name] >= limit)
 
 

@@ -80,8 +80,7 @@ class Explorer(ABC):
     def set(self, **values: Any) -> None:
         """Move controls from code, as in ``explorer.set(period=1.5)``."""
         for name, value in values.items():
-            if name not in self.controls:
-                raise checks.unknown("control", name, self.controls)
+            checks.one_of("control", name, self.controls)
             control = self.controls[name]
             if hasattr(control, "max"):  # A slider would clip the value in silence.
                 checks.number(name, value, *getattr(control, "allowed", (control.min, control.max)))

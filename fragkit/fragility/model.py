@@ -78,8 +78,7 @@ class FragilityModel(Sequence[Curve]):
         if isinstance(index, slice):
             return FragilityModel(self.curves[index], self.states[index])
         if isinstance(index, str):
-            if index not in self.states:
-                raise checks.unknown("state", index, self.states)
+            checks.one_of("state", index, self.states)
             index = self.states.index(index)
         return self.curves[index]
 

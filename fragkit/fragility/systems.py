@@ -88,8 +88,7 @@ class System(Curve):
         parts = list(self.parts) if isinstance(self.parts, Iterable) else []
         if not parts or not all(isinstance(part, Curve) for part in parts):
             raise InputError("a system is made from a list of one or more curves or systems")
-        if self.arrangement not in ("series", "parallel"):
-            raise checks.unknown("arrangement", self.arrangement, ("series", "parallel"))
+        checks.one_of("arrangement", self.arrangement, ("series", "parallel"))
         correlation = checks.number("correlation", self.correlation, 0, 1)
         if self.measure and not any(part.measure for part in parts):
             parts = [replace(part, measure=self.measure) for part in parts]

@@ -122,8 +122,7 @@ class JointDemand(Summarized):
         `samples` draws. Its standard error is sqrt(P (1 - P) / samples).
         """
         require_surface(surface, len(self.log_mean))
-        if method not in _METHODS:
-            raise checks.unknown("method", method, _METHODS)
+        checks.one_of("method", method, _METHODS)
         mean = self.log_mean - np.log(surface.thresholds)
         acts = np.isfinite(mean)
         if not acts.any():

@@ -65,8 +65,7 @@ def fit_joint(
     >>> model.curve(fk.LimitSurface([0.02])).probability.round(3).tolist()
     [0.159, 0.5]
     """
-    if method not in _METHODS:
-        raise checks.unknown("method", method, _METHODS)
+    checks.one_of("method", method, _METHODS)
     measure, levels = measure_of(im, measure), checks.positives("im", im)
     # Levels that differ by rounding alone are one stripe.
     distinct = np.unique(levels)

@@ -107,8 +107,7 @@ class Damage(Summarized):
         -------
         An array with a number for each draw or, `by_place`, a table with a column for each place.
         """
-        if state not in self.states:
-            raise checks.unknown("state", state, self.states)
+        checks.one_of("state", state, self.states)
         counted = np.eye(len(self.states))[self.states.index(state)]
         return self._sums(counted, False, by_place).astype(int)
 

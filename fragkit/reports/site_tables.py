@@ -80,8 +80,7 @@ def _source(kind: type[Zone] | type[Fault], entry: Mapping[str, Any], label: str
 def _complete_table(given: Mapping[str, Any]) -> dict[str, Any]:
     """A site's table, with its numbers as numbers and every default written out."""
     for key in given:
-        if key not in SITE_KEYS:
-            raise checks.unknown("key of a site", key, SITE_KEYS)
+        checks.one_of("key of a site", key, SITE_KEYS)
     table: dict[str, Any] = {
         "vs30": _number("vs30, in m/s,", given.get("vs30", Site.vs30)),
         "model": str(given.get("model", Site.model)),

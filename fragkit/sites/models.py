@@ -65,8 +65,7 @@ class PublishedModel:
     def __init__(
         self, name: str, vs30: float, sources: dict[str, Source], scenarios: Sequence[Scenarios]
     ) -> None:
-        if name not in MODELS:
-            raise checks.unknown("ground-motion model", name, MODELS)
+        checks.one_of("ground-motion model", name, MODELS)
         question_range(name, vs30, sources)
         model, rows = MODELS[name], []
         with quiet_pygmm():

@@ -257,8 +257,7 @@ class Site(Summarized):
         count = len(self._labels)
         if isinstance(source, int | np.integer) and -count <= source < count:
             return int(source) % count
-        if source not in self._labels:
-            raise checks.unknown("source", source, self._labels)
+        checks.one_of("source", source, self._labels)
         return self._labels.index(str(source))
 
     def _table(self, **columns: Floats) -> pd.DataFrame:

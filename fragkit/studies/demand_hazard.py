@@ -226,8 +226,7 @@ def demand_hazard(runs: Demands, demand: str, hazard: Hazard) -> DemandHazard:
         raise InputError(
             f"expected a Hazard, such as site.hazard(im), not a {type(hazard).__name__}"
         )
-    if demand not in runs.names:
-        raise checks.unknown("demand", demand, runs.names)
+    checks.one_of("demand", demand, runs.names)
     sizes = runs.im.value_counts()
     is_cloud = sizes.median() < 2 and runs.record.nunique() > 1
     if isinstance(runs, Traces) or is_cloud or len(sizes) < 2:

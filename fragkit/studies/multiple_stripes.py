@@ -91,8 +91,7 @@ def multiple_stripes(
     """
     if not isinstance(site, Site):
         raise InputError(f"site must be an fk.Site, with sources, not a {type(site).__name__}")
-    if target not in _TARGETS:
-        raise checks.unknown("target", target, _TARGETS)
+    checks.one_of("target", target, _TARGETS)
     measure, band = parse_intensity(im), spectral_band(im)
     if return_periods is RETURN_PERIODS and site.rate * RETURN_PERIODS[0] <= 1:
         rarest = min(1 / RETURN_PERIODS[-1], site.rate / 200)

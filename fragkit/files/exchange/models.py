@@ -71,8 +71,7 @@ def write_fragility(
     curve that is not lognormal. ``"pelicun"`` holds lognormal curves only. Those two convert to
     their own units, and warn of whatever they must rename or leave out. No format holds a band.
     """
-    if format not in _WRITERS:
-        raise checks.unknown("format", format, _WRITERS)
+    checks.one_of("format", format, _WRITERS)
     if not isinstance(models, Mapping) or not models:
         raise InputError("models must map one or more names to curves, as in {'pier': [curve]}")
     if not all(isinstance(name, str) and name.strip() for name in models):

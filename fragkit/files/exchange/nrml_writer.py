@@ -189,8 +189,7 @@ def write_vulnerability(
     losses from a beta distribution with those two moments, or from a lognormal one if a loss ratio
     is above 1.
     """
-    if loss_category not in _CATEGORIES:
-        raise checks.unknown("loss_category", loss_category, _CATEGORIES)
+    checks.one_of("loss_category", loss_category, _CATEGORIES)
     named = functions.items() if isinstance(functions, Mapping) else ()
     if not named or not all(isinstance(n, str) and isinstance(f, Vulnerability) for n, f in named):
         wanted = "results of fk.vulnerability, as in {'frame': fk.vulnerability(model, ratios)}"

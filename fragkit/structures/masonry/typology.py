@@ -55,8 +55,7 @@ class Typology(Summarized):
         from scipy.stats import qmc  # Slow to load, so only when it is needed.
 
         count, rng, size = checks.whole("count", count, 1), checks.generator(seed), len(self.laws)
-        if method not in _METHODS:
-            raise checks.unknown("method", method, _METHODS)
+        checks.one_of("method", method, _METHODS)
         if method == "random" or not size:
             return self._drawn(rng.random((count, size)))
         if method == "latin":

@@ -36,8 +36,7 @@ class Population(Summarized):
         self.laws = {name: checks.law(name, law) for name, law in laws.items()}
         known = [part.name for part in fields(cast(Any, oscillator)) if part.init]
         for name in laws:
-            if name not in known:
-                raise checks.unknown(f"parameter of {type(oscillator).__name__}", name, known)
+            checks.one_of(f"parameter of {type(oscillator).__name__}", name, known)
         # A distribution in the wrong unit shows in its median. Its tails may reach anywhere.
         medians = {name: float(law.ppf(0.5)) for name, law in self.laws.items()}
         with checks.unquestioned(but=medians), suppress(InputError):
