@@ -240,6 +240,12 @@ def ascending(name: str, values: Floats) -> Integers:
     return order
 
 
+def instance(value: object, kind: type, wanted: str) -> None:
+    """Refuse a value of another class. `wanted` opens the message, as in "expected a Hazard"."""
+    if not isinstance(value, kind):
+        raise InputError(f"{wanted}, not a {type(value).__name__}")
+
+
 def law(name: str, value: Any) -> Any:
     """A distribution with all its parameters set, such as ``scipy.stats.lognorm(0.4)``."""
     try:

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from fragkit import _checks as checks
 from fragkit.errors import InputError, warn
 from fragkit.fragility.curves import Curve, Lognormal, Tabulated
 from fragkit.fragility.elements import unnamed
@@ -27,8 +28,7 @@ def fit_lognormal(curve: Curve) -> Lognormal:
     """
     from scipy.optimize import least_squares  # Slow to load, so only when it is needed.
 
-    if not isinstance(curve, Curve):
-        raise InputError(f"fit_lognormal takes one curve, not a {type(curve).__name__}")
+    checks.instance(curve, Curve, "fit_lognormal takes one curve")
     if isinstance(curve := unnamed(curve), Tabulated):
         im = curve.im[curve.im > 0]
     else:

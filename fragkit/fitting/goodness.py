@@ -61,8 +61,7 @@ def goodness_of_fit(curve: Curve, seed: int = 0) -> Goodness:
     >>> print(f"{fk.goodness_of_fit(curve).statistic:.3f}")
     0.223
     """
-    if not isinstance(curve, Curve):
-        raise InputError(f"goodness_of_fit takes one fitted curve, not a {type(curve).__name__}")
+    checks.instance(curve, Curve, "goodness_of_fit takes one fitted curve")
     evidence, generator = curve.require_evidence(), checks.generator(seed)
     while isinstance(evidence, WidenedEvidence):
         evidence = evidence.source

@@ -94,8 +94,7 @@ def fails(log_ratios: Floats, exponents: Floats) -> Any:
     return term(log_ratios, exponents).sum(axis=-1) >= 1
 
 
-def require_surface(surface: object, size: int) -> None:
+def require_surface(surface: LimitSurface, size: int) -> None:
     """Raise `InputError` unless `surface` is a `LimitSurface` for `size` demands."""
-    if not isinstance(surface, LimitSurface):
-        raise InputError(f"expected an fk.LimitSurface, not a {type(surface).__name__}")
+    checks.instance(surface, LimitSurface, "expected an fk.LimitSurface")
     surface._require_size(size)

@@ -124,8 +124,7 @@ def default_target(target: TargetSpectrum | None, pga: float) -> TargetSpectrum:
 
 
 def require_target(target: object) -> None:
-    if not isinstance(target, TargetSpectrum):
-        raise InputError(f"expected an fk.TargetSpectrum, not a {type(target).__name__}")
+    checks.instance(target, TargetSpectrum, "expected an fk.TargetSpectrum")
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -15,7 +15,6 @@ import pandas as pd
 from fragkit import _checks as checks
 from fragkit._checks import Floats
 from fragkit._display import Summarized
-from fragkit.errors import InputError
 from fragkit.units import labeled
 
 
@@ -103,7 +102,4 @@ class ShakingMap(Summarized):
 
 def require_shaking(shaking: object) -> None:
     """Raise `InputError` for anything but a `ShakingMap`."""
-    if not isinstance(shaking, ShakingMap):
-        raise InputError(
-            f"shaking must come from Earthquake.shaking, not a {type(shaking).__name__}"
-        )
+    checks.instance(shaking, ShakingMap, "shaking must come from Earthquake.shaking")

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from fragkit.errors import InputError, warn
+from fragkit import _checks as checks
+from fragkit.errors import warn
 from fragkit.fragility.curves import Curve
 from fragkit.risk.hazard import Hazard
 from fragkit.units import measure_conversion, parse_measure
@@ -12,8 +13,7 @@ _MOST_OPEN = 0.05
 
 def unit_factor(hazard: Hazard, measure: str | None) -> float:
     """The factor that takes the hazard's intensities to `measure`, that of a fragility curve."""
-    if not isinstance(hazard, Hazard):
-        raise InputError(f"expected a Hazard, not a {type(hazard).__name__}")
+    checks.instance(hazard, Hazard, "expected a Hazard")
     if hazard.measure and measure:
         return measure_conversion(hazard.measure, measure)
     if hazard.measure or measure:

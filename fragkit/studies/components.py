@@ -300,8 +300,7 @@ def _question_units(runs: Demands, demand: str) -> None:
 
 
 def _check(runs: object, components: object, demolition: object) -> None:
-    if not isinstance(runs, Demands):
-        raise InputError(f"runs must be Demands, as from analyze, not a {type(runs).__name__}")
+    checks.instance(runs, Demands, "runs must be Demands, as from analyze")
     parts = components.values() if isinstance(components, Mapping) else ()
     if not parts or not all(isinstance(part, Component) for part in parts):
         raise InputError("components must be a dict of one or more fk.Component, by name")

@@ -218,14 +218,8 @@ def demand_hazard(runs: Demands, demand: str, hazard: Hazard) -> DemandHazard:
     >>> round(fk.demand_hazard(runs, "drift", hazard)(0.01), 5)
     0.0025
     """
-    if not isinstance(runs, Demands):
-        raise InputError(
-            f"runs must be Demands, as from multiple_stripes, not a {type(runs).__name__}"
-        )
-    if not isinstance(hazard, Hazard):
-        raise InputError(
-            f"expected a Hazard, such as site.hazard(im), not a {type(hazard).__name__}"
-        )
+    checks.instance(runs, Demands, "runs must be Demands, as from multiple_stripes")
+    checks.instance(hazard, Hazard, "expected a Hazard, such as site.hazard(im)")
     checks.one_of("demand", demand, runs.names)
     sizes = runs.im.value_counts()
     is_cloud = sizes.median() < 2 and runs.record.nunique() > 1

@@ -19,7 +19,7 @@ from fragkit._checks import Floats
 from fragkit.analysis.analyze import Study
 from fragkit.analysis.columns import as_table, warn_of_lost_runs
 from fragkit.analysis.runs import Chunk, Model
-from fragkit.errors import InputError, warn
+from fragkit.errors import warn
 from fragkit.motions.correlation import spectral_band
 from fragkit.motions.intensity import parse_intensity
 from fragkit.motions.recorded import far_field, has_far_field, near_field
@@ -89,8 +89,7 @@ def multiple_stripes(
         `Demands` with a row for each run, the intensity in m/s², and each return period's
         `selections`.
     """
-    if not isinstance(site, Site):
-        raise InputError(f"site must be an fk.Site, with sources, not a {type(site).__name__}")
+    checks.instance(site, Site, "site must be an fk.Site, with sources")
     checks.one_of("target", target, _TARGETS)
     measure, band = parse_intensity(im), spectral_band(im)
     if return_periods is RETURN_PERIODS and site.rate * RETURN_PERIODS[0] <= 1:
