@@ -110,6 +110,15 @@ def arguments_known_as(names: Mapping[str, str]) -> Iterator[None]:
 
 
 @contextmanager
+def errors_begin_with(words: str) -> Iterator[None]:
+    """Put `words` before the message of an `InputError`, to say which part of an input it is in."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{words} {error}", error.code) from None
+
+
+@contextmanager
 def ignoring(*codes: str) -> Iterator[None]:
     """Silence fragkit's warnings of these codes, or all of them if no code is given."""
     with warnings.catch_warnings():

@@ -6,7 +6,7 @@ import numpy as np
 
 from fragkit import _checks as checks
 from fragkit._checks import Floats
-from fragkit.errors import InputError, ignoring, warn
+from fragkit.errors import InputError, errors_begin_with, ignoring, warn
 from fragkit.fitting.outcomes import States
 from fragkit.fitting.uncertain_shaking import Survey, SurveyEvidence
 from fragkit.fragility.curves import Lognormal
@@ -88,13 +88,10 @@ def _exact_fit(name: object, counts: Floats, im: Floats, measure: str) -> list[L
     """One class's curves, from its ``counts[place, state]``."""
     place, state = np.nonzero(counts)
     evidence = States(im[place], counts[place, state], None, measure, state)
-    try:
+    with errors_begin_with(f"for {name} at the median shaking, with the first state as no damage:"):
         evidence.require_fit()
         with ignoring("fit-extrapolates", "flat-fit"):
             return [evidence.but(limit=limit).fit() for limit in range(1, counts.shape[1])]
-    except InputError as error:
-        cause = f"for {name} at the median shaking, with the first state as no damage: {error}"
-        raise InputError(cause, error.code) from None
 
 
 def _uncertain_fit(survey: Survey, measure: str) -> list[list[Lognormal]]:

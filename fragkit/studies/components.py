@@ -20,7 +20,7 @@ from fragkit import _checks as checks
 from fragkit._checks import Floats
 from fragkit._display import Summarized
 from fragkit.analysis.demands import Demands
-from fragkit.errors import InputError, warn
+from fragkit.errors import InputError, errors_begin_with, warn
 from fragkit.fragility.curves import Curve
 from fragkit.fragility.model import as_model
 from fragkit.risk.convolution import slices, thin_edges
@@ -251,11 +251,9 @@ def _between(im: Floats, losses: pd.Series) -> Any:
 def _repairs(name: str, part: Component, runs: Demands) -> pd.DataFrame:
     """``[run, story]``: the mean cost of repairing one component, or 0 after a collapse."""
     demand, factor = _demand_of(part.model[0])
-    try:
+    with errors_begin_with(f"for the component {name!r},"):
         demands = runs.by_story(demand).abs().replace(np.inf, 0)
         repairs = part.repair(demands)
-    except InputError as error:
-        raise InputError(f"for the component {name!r}, {error}", error.code) from None
     warn_if_crossed(part.model, factor * demands.to_numpy().ravel())
     return pd.DataFrame(repairs, columns=demands.columns).mul(runs.converged, axis="index")
 

@@ -15,7 +15,14 @@ from typing import Any, ClassVar, Self
 from fragkit import _checks as checks
 from fragkit import cases
 from fragkit._bundle import EXAMPLES
-from fragkit.errors import ChoiceError, InputError, arguments_known_as, ignoring, warn
+from fragkit.errors import (
+    ChoiceError,
+    InputError,
+    arguments_known_as,
+    errors_begin_with,
+    ignoring,
+    warn,
+)
 from fragkit.files.hazards.reader import read_hazard
 from fragkit.fitting.goodness import goodness_of_fit
 from fragkit.fragility.model import FragilityModel
@@ -186,12 +193,8 @@ class Assessment(ABC):
             return None
         name, unit = parse_measure(self.measure)
         if self.site_model:
-            try:
+            with errors_begin_with(f"the site gives no hazard in {self.measure}:"):
                 return self.site_model.hazard(name).to(unit)
-            except InputError as error:
-                raise InputError(
-                    f"the site gives no hazard in {self.measure}: {error}", error.code
-                ) from None
         if not self.own("hazard"):
             if name != "PGA":
                 raise InputError(

@@ -13,7 +13,7 @@ from fragkit import _checks as checks
 from fragkit._checks import Floats
 from fragkit._display import Summarized
 from fragkit._lanes import flattened
-from fragkit.errors import InputError, warn
+from fragkit.errors import InputError, errors_begin_with, warn
 from fragkit.motions.records import Packed, Record, pack, require_record
 from fragkit.structures.buildings.stories import (
     PEAK_ACCELERATION,
@@ -244,10 +244,8 @@ class ShearBuilding(Summarized, Structure):
         for n in range(len(self.masses)):
             given = (getattr(self, name) for name in _LAW)
             law = [value[n] if isinstance(value, tuple) else value for value in given]
-            try:
+            with errors_begin_with(f"in story {n + 1},"):
                 springs.append(Deteriorating(1, 0, 1, *law)._one_spring())
-            except InputError as error:
-                raise InputError(f"in story {n + 1}, {error}", error.code) from None
         return Spring(*np.transpose(springs))
 
     @cached_property

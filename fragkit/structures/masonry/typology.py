@@ -11,7 +11,7 @@ import numpy as np
 from fragkit import _checks as checks
 from fragkit._checks import Floats
 from fragkit._display import Summarized
-from fragkit.errors import InputError
+from fragkit.errors import InputError, errors_begin_with
 from fragkit.structures.masonry.wall import MasonryWall
 
 _METHODS = ("latin", "sobol", "random")
@@ -76,10 +76,8 @@ class Typology(Summarized):
         for row in range(len(quantiles)):
             drawn: dict[str, Any] = {name: float(column[row]) for name, column in columns.items()}
             drawn |= {n: int(drawn[n]) for n in ("stories", "bays") if drawn.get(n, 0.5) % 1 == 0}
-            try:
+            with errors_begin_with("the typology gave an impossible building:"):
                 walls.append(MasonryWall(**self.fixed | drawn))
-            except InputError as error:
-                raise InputError(f"the typology gave an impossible building: {error}") from None
         return walls
 
     def _summary(self) -> dict[str, object]:

@@ -9,7 +9,7 @@ import numpy as np
 from fragkit import _checks as checks
 from fragkit._checks import Floats
 from fragkit._display import Summarized
-from fragkit.errors import InputError
+from fragkit.errors import InputError, errors_begin_with
 from fragkit.structures.oscillators.oscillator import Oscillator
 
 
@@ -65,13 +65,9 @@ class Population(Summarized):
 
     def _member(self, members: Oscillator, row: int) -> Oscillator:
         values = {name: float(getattr(members, name)[row]) for name in self.laws}
-        try:
-            with checks.unquestioned():
-                return replace(self.oscillator, **values)
-        except InputError as error:
-            raise InputError(
-                f"a distribution of the population gave an impossible value: {error}"
-            ) from None
+        impossible = "a distribution of the population gave an impossible value:"
+        with errors_begin_with(impossible), checks.unquestioned():
+            return replace(self.oscillator, **values)
 
     def _summary(self) -> dict[str, object]:
         ranges = {
