@@ -96,16 +96,14 @@ def counted_reliability() -> Build:
 
 @exercise
 def a_jagged_curve() -> Judgment:
-    return Judgment(
-        "b",
-        {
-            "a": "More levels locate the same twenty steps more finely. The steps are these "
-            "records' IM capacities, so they stay where they are.",
-            "b": "The error is that of a fraction counted among twenty records. Four times as many "
-            "halve it, and make each step a quarter as high.",
-            "c": "A finer grid brings the curve closer to the counted fraction, which has the same "
-            "steps. The error comes from the records, and not from the solver.",
-            "d": "The curve would look smoother, but only through numerical diffusion. The grid "
-            "knows nothing of the records that were not run.",
-        },
-    )
+    reasons = {
+        "a": "More levels locate the same twenty steps more finely. The steps are these "
+        "records' IM capacities, so they stay where they are.",
+        "b": "The error is that of a fraction counted among twenty records. Four times as many "
+        "halve it, and make each step a quarter as high.",
+        "c": "A finer grid brings the curve closer to the counted fraction, which has the same "
+        "steps. The error comes from the records, and not from the solver.",
+        "d": "The curve would look smoother, but only through numerical diffusion. The grid "
+        "knows nothing of the records that were not run.",
+    }
+    return Judgment("b", reasons)

@@ -81,16 +81,14 @@ def mean_loss() -> Build:
 
 @exercise
 def for_the_laboratory() -> Judgment:
-    return Judgment(
-        "b",
-        {
-            "a": "Braces reduce the drift, but they raise the floor accelerations. With so much "
-            "equipment, the annual loss grows.",
-            "b": "Most of this loss is the equipment's. Anchors raise its capacity, and change no "
-            "other component's EDP.",
-            "c": "A weak story does protect the floors above it. But it makes demolition and "
-            "collapse much more likely, and people may die.",
-            "d": "That helps a little, but the partitions cause only a small part of this "
-            "building's loss.",
-        },
-    )
+    reasons = {
+        "a": "Braces reduce the drift, but they raise the floor accelerations. With so much "
+        "equipment, the annual loss grows.",
+        "b": "Most of this loss is the equipment's. Anchors raise its capacity, and change no "
+        "other component's EDP.",
+        "c": "A weak story does protect the floors above it. But it makes demolition and "
+        "collapse much more likely, and people may die.",
+        "d": "That helps a little, but the partitions cause only a small part of this "
+        "building's loss.",
+    }
+    return Judgment("b", reasons)

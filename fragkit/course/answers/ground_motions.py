@@ -92,16 +92,14 @@ def significant_duration() -> Build:
 
 @exercise
 def which_measure() -> Judgment:
-    return Judgment(
-        "d",
-        {
-            "a": "X is the most efficient, but its residuals vary with magnitude. Your records "
-            "come from smaller earthquakes than the tower's, so its curve would be biased.",
-            "b": "A large p-value proves nothing: it says that no trend was found, and a large "
-            "dispersion hides trends. Y would also need about four times as many records as Z.",
-            "c": "More records reduce the random error, but not the bias. More of the same small "
-            "earthquakes would only make you more confident in the wrong curve.",
-            "d": "Z shows no trend although its dispersion is small enough to reveal one. It needs "
-            "only about a third more records than X. You should still look for larger earthquakes.",
-        },
-    )
+    reasons = {
+        "a": "X is the most efficient, but its residuals vary with magnitude. Your records "
+        "come from smaller earthquakes than the tower's, so its curve would be biased.",
+        "b": "A large p-value proves nothing: it says that no trend was found, and a large "
+        "dispersion hides trends. Y would also need about four times as many records as Z.",
+        "c": "More records reduce the random error, but not the bias. More of the same small "
+        "earthquakes would only make you more confident in the wrong curve.",
+        "d": "Z shows no trend although its dispersion is small enough to reveal one. It needs "
+        "only about a third more records than X. You should still look for larger earthquakes.",
+    }
+    return Judgment("d", reasons)

@@ -14,10 +14,8 @@ from fragkit.structures.frames.results import HingeResponse
 @exercise
 def column_share_of_energy(run: HingeResponse) -> Answer:
     lowest = run.dissipated[:3, :, -1].sum()
-    slips = {
-        "You divided by the input energy. Divide by the plastic energy.": lowest
-        / run.energy.input[-1]
-    }
+    over_input = lowest / run.energy.input[-1]
+    slips = {"You divided by the input energy. Divide by the plastic energy.": over_input}
     remark = "The frame has weak columns, so one story takes most of the damage."
     return Answer(float(lowest / run.energy.plastic[-1]), slips, remark)
 
@@ -103,16 +101,14 @@ def energy_of_a_hinge() -> Build:
 
 @exercise
 def which_surface() -> Judgment:
-    return Judgment(
-        "d",
-        {
-            "a": "The correlation says where the runs lie, and N says where failure begins. The "
-            "same runs fit any N, so nothing in them can choose it.",
-            "b": "The union is the least conservative of these rules. Its safe domain holds all "
-            "the others, so any interaction raises the risk above it.",
-            "c": "That agreement shows only that the PFA alone never causes failure. It "
-            "may still add much to the sum, so that a smaller CPS is enough.",
-            "d": "N is an assumption about how damage combines. The range shows the owner what "
-            "depends on it, and whether tests to settle it would be worth their cost.",
-        },
-    )
+    reasons = {
+        "a": "The correlation says where the runs lie, and N says where failure begins. The "
+        "same runs fit any N, so nothing in them can choose it.",
+        "b": "The union is the least conservative of these rules. Its safe domain holds all "
+        "the others, so any interaction raises the risk above it.",
+        "c": "That agreement shows only that the PFA alone never causes failure. It "
+        "may still add much to the sum, so that a smaller CPS is enough.",
+        "d": "N is an assumption about how damage combines. The range shows the owner what "
+        "depends on it, and whether tests to settle it would be worth their cost.",
+    }
+    return Judgment("d", reasons)

@@ -125,16 +125,14 @@ def first_crossing() -> Build:
 
 @exercise
 def which_method() -> Judgment:
-    return Judgment(
-        "c",
-        {
-            "a": "Almost all unscaled records are too weak to collapse the bridge, and a PSDM "
-            "fitted to the runs that did not collapse says nothing about collapse.",
-            "b": "Twelve records are a sample of only twelve. Each IM capacity would be precise, "
-            "but their median and β would still be very uncertain.",
-            "c": "MSA needs only the number of collapses, and it uses forty records. You can "
-            "also choose each level after you have seen the result of the previous one.",
-            "d": "One level gives one point, and a curve has two parameters. A steep curve and a "
-            "flat one can pass through the same point, so β would be unknown.",
-        },
-    )
+    reasons = {
+        "a": "Almost all unscaled records are too weak to collapse the bridge, and a PSDM "
+        "fitted to the runs that did not collapse says nothing about collapse.",
+        "b": "Twelve records are a sample of only twelve. Each IM capacity would be precise, "
+        "but their median and β would still be very uncertain.",
+        "c": "MSA needs only the number of collapses, and it uses forty records. You can "
+        "also choose each level after you have seen the result of the previous one.",
+        "d": "One level gives one point, and a curve has two parameters. A steep curve and a "
+        "flat one can pass through the same point, so β would be unknown.",
+    }
+    return Judgment("c", reasons)

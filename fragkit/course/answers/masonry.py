@@ -85,16 +85,14 @@ def interval_of_an_endless_town() -> Build:
 
 @exercise
 def narrower_interval() -> Judgment:
-    return Judgment(
-        "b",
-        {
-            "a": "More buildings average their own parts, but with 200 those have almost canceled "
-            "already. The record part is common to them all, and remains.",
-            "b": "The width that remains is record-to-record variability. An IM that predicts the "
-            "damage better makes it smaller, though you then learn that IM, and not the PGA.",
-            "c": "Tests reduce the building parts, but with 200 buildings those have almost "
-            "canceled. They cannot distinguish a severe record from a higher PGA.",
-            "d": "That measures how much the records differ, and does not make them differ less. "
-            "As in lesson 04, more records narrow the confidence band, but do not reduce β.",
-        },
-    )
+    reasons = {
+        "a": "More buildings average their own parts, but with 200 those have almost canceled "
+        "already. The record part is common to them all, and remains.",
+        "b": "The width that remains is record-to-record variability. An IM that predicts the "
+        "damage better makes it smaller, though you then learn that IM, and not the PGA.",
+        "c": "Tests reduce the building parts, but with 200 buildings those have almost "
+        "canceled. They cannot distinguish a severe record from a higher PGA.",
+        "d": "That measures how much the records differ, and does not make them differ less. "
+        "As in lesson 04, more records narrow the confidence band, but do not reduce β.",
+    }
+    return Judgment("b", reasons)

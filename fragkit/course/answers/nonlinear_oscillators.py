@@ -20,9 +20,8 @@ def yield_displacement(period: float) -> Answer:
         "That uses 1/T where ω = 2π/T belongs.": 0.2 * G * period**2,
         "The strength per unit mass is 0.2 g, and not 0.2.": 0.2 * (period / (2 * np.pi)) ** 2,
     }
-    return Answer(
-        0.2 * G * (period / (2 * np.pi)) ** 2, slips, "The strength and the period determine it."
-    )
+    right = 0.2 * G * (period / (2 * np.pi)) ** 2
+    return Answer(right, slips, "The strength and the period determine it.")
 
 
 @exercise
@@ -106,16 +105,14 @@ def dissipated_energy() -> Build:
 
 @exercise
 def which_is_in_danger() -> Judgment:
-    return Judgment(
-        "a",
-        {
-            "a": "At 0.1 s the equal displacement rule fails, and most records demand more than 7. "
-            "A stiff structure needs strength, since ductility alone will not save it.",
-            "b": "The frame does move further, but its yield displacement is larger in the same "
-            "proportion. Its ductility demand is near 4, and only a severe record takes it past 7.",
-            "c": "That is the equal displacement rule. It holds on average for the frame, but not "
-            "at a period as short as the low building's.",
-            "d": "Neither ever feels that load, since yielding limits the force. What matters is "
-            "the ductility that follows, and that depends on the period.",
-        },
-    )
+    reasons = {
+        "a": "At 0.1 s the equal displacement rule fails, and most records demand more than 7. "
+        "A stiff structure needs strength, since ductility alone will not save it.",
+        "b": "The frame does move further, but its yield displacement is larger in the same "
+        "proportion. Its ductility demand is near 4, and only a severe record takes it past 7.",
+        "c": "That is the equal displacement rule. It holds on average for the frame, but not "
+        "at a period as short as the low building's.",
+        "d": "Neither ever feels that load, since yielding limits the force. What matters is "
+        "the ductility that follows, and that depends on the period.",
+    }
+    return Judgment("a", reasons)

@@ -114,16 +114,14 @@ def accurate_sa() -> Build:
 
 @exercise
 def a_tidy_history() -> Judgment:
-    return Judgment(
-        "b",
-        {
-            "a": "Stable means only that the cycles do not grow. At four steps a period the "
-            "computed period is far too long, and the peak can be wrong by more than 30%.",
-            "b": "Four steps a period are too few, and a history does not show its own error. "
-            "When halving the step no longer changes the peak, the step is short enough.",
-            "c": "It would be stable, since 0.25 is under 0.318, but still not accurate. The "
-            "computed period would be too short instead of too long.",
-            "d": "That adds damping which the cabinet does not have. It would lower the peak and "
-            "make the cabinet look safer, while the error in the period would remain.",
-        },
-    )
+    reasons = {
+        "a": "Stable means only that the cycles do not grow. At four steps a period the "
+        "computed period is far too long, and the peak can be wrong by more than 30%.",
+        "b": "Four steps a period are too few, and a history does not show its own error. "
+        "When halving the step no longer changes the peak, the step is short enough.",
+        "c": "It would be stable, since 0.25 is under 0.318, but still not accurate. The "
+        "computed period would be too short instead of too long.",
+        "d": "That adds damping which the cabinet does not have. It would lower the peak and "
+        "make the cabinet look safer, while the error in the period would remain.",
+    }
+    return Judgment("b", reasons)

@@ -108,16 +108,14 @@ def roof_limit() -> Build:
 
 @exercise
 def which_assessment() -> Judgment:
-    return Judgment(
-        "b",
-        {
-            "a": "The SDOF system has one shape under every record. More records only narrow the "
-            "confidence band around a wrong answer.",
-            "b": "The EDP of a partition is interstory drift. Near the top of a tall frame, much "
-            "of it comes from the higher modes. Only a model that has those modes can give it.",
-            "c": "A dispersion describes an error that could have either sign. This error is a "
-            "bias: it makes the drift too small, so the median is wrong.",
-            "d": "Our tall frame would pass that check. The higher modes add little at the roof, "
-            "but much to the drift of the top stories.",
-        },
-    )
+    reasons = {
+        "a": "The SDOF system has one shape under every record. More records only narrow the "
+        "confidence band around a wrong answer.",
+        "b": "The EDP of a partition is interstory drift. Near the top of a tall frame, much "
+        "of it comes from the higher modes. Only a model that has those modes can give it.",
+        "c": "A dispersion describes an error that could have either sign. This error is a "
+        "bias: it makes the drift too small, so the median is wrong.",
+        "d": "Our tall frame would pass that check. The higher modes add little at the roof, "
+        "but much to the drift of the top stories.",
+    }
+    return Judgment("b", reasons)

@@ -103,16 +103,14 @@ def level_from_poes() -> Build:
 
 @exercise
 def which_reading() -> Judgment:
-    return Judgment(
-        "d",
-        {
-            "a": "A run that never started is not a collapse. Those twelve would put false "
-            "collapses at weak shaking, and make the frame look weaker than it is.",
-            "b": "That removes the false collapses, and the eighteen real ones with them. Those "
-            "are the worst outcomes, so the frame would look stronger than it is.",
-            "c": "An invented EDP is treated as a computed one. In a cloud it distorts the "
-            "regression, and the twelve runs that never started still count as failures.",
-            "d": "The blanks mean two things, and only the log can separate them. A run that "
-            "never started says nothing about the frame. Deleting a collapse would hide a failure.",
-        },
-    )
+    reasons = {
+        "a": "A run that never started is not a collapse. Those twelve would put false "
+        "collapses at weak shaking, and make the frame look weaker than it is.",
+        "b": "That removes the false collapses, and the eighteen real ones with them. Those "
+        "are the worst outcomes, so the frame would look stronger than it is.",
+        "c": "An invented EDP is treated as a computed one. In a cloud it distorts the "
+        "regression, and the twelve runs that never started still count as failures.",
+        "d": "The blanks mean two things, and only the log can separate them. A run that "
+        "never started says nothing about the frame. Deleting a collapse would hide a failure.",
+    }
+    return Judgment("d", reasons)

@@ -86,17 +86,15 @@ def governing_magnitude() -> Build:
 
 @exercise
 def two_conditioning_periods() -> Judgment:
-    return Judgment(
-        "b",
-        {
-            "a": "The two cannot both be valid. The building has one rate of collapse, so this "
-            "large difference shows that at least one study is wrong.",
-            "b": "With hazard-consistent records the two would agree, so look at the records. A "
-            "poor match does the least harm when the IM already fixes the shaking near the "
-            "building's own period.",
-            "c": "A new seed draws from the same pool. It shows how much the selection varies, but "
-            "it cannot add the records that the pool lacks.",
-            "d": "Both studies count the same collapses, from all of the site's earthquakes. They "
-            "only sort them by different IMs, so adding them counts each collapse twice.",
-        },
-    )
+    reasons = {
+        "a": "The two cannot both be valid. The building has one rate of collapse, so this "
+        "large difference shows that at least one study is wrong.",
+        "b": "With hazard-consistent records the two would agree, so look at the records. A "
+        "poor match does the least harm when the IM already fixes the shaking near the "
+        "building's own period.",
+        "c": "A new seed draws from the same pool. It shows how much the selection varies, but "
+        "it cannot add the records that the pool lacks.",
+        "d": "Both studies count the same collapses, from all of the site's earthquakes. They "
+        "only sort them by different IMs, so adding them counts each collapse twice.",
+    }
+    return Judgment("b", reasons)

@@ -69,15 +69,13 @@ def mean_damaged() -> Build:
 
 @exercise
 def before_the_next_earthquake() -> Judgment:
-    return Judgment(
-        "d",
-        {
-            "a": "With hundreds of buildings in a place, its damage is already well known. What is "
-            "not known is the PGA that caused it.",
-            "b": "The band would be narrower, but it would be wrong. The curve is no better known.",
-            "c": "More draws show a scenario's distribution more exactly. They add no evidence, "
-            "and the fit does not use them.",
-            "d": "The band is wide because the shaking is unknown. A station among the buildings "
-            "measures it just where the damage is counted.",
-        },
-    )
+    reasons = {
+        "a": "With hundreds of buildings in a place, its damage is already well known. What is "
+        "not known is the PGA that caused it.",
+        "b": "The band would be narrower, but it would be wrong. The curve is no better known.",
+        "c": "More draws show a scenario's distribution more exactly. They add no evidence, "
+        "and the fit does not use them.",
+        "d": "The band is wide because the shaking is unknown. A station among the buildings "
+        "measures it just where the damage is counted.",
+    }
+    return Judgment("d", reasons)

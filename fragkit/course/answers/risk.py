@@ -76,16 +76,14 @@ def annual_loss() -> Build:
 
 @exercise
 def designed_for_the_rare_one() -> Judgment:
-    return Judgment(
-        "d",
-        {
-            "a": "That counts only the shaking above the median, and gives it a probability of "
-            "50%. But the fragility is above 50% there, and weaker shaking causes collapses too.",
-            "b": "That would hold if the capacity were known exactly, with β = 0. Dispersion "
-            "multiplies the rate by exp(k²β²/2).",
-            "c": "The factor for β is exp(k²β²/2), and not exp(β). The slope of the hazard "
-            "matters as much as the dispersion does.",
-            "d": "The rate is exp(3² × 0.6² / 2) = 5.05 times 1 / 2,475 a year, which is a "
-            "probability of 9.7% in 50 years. Most of it comes from shaking below the median.",
-        },
-    )
+    reasons = {
+        "a": "That counts only the shaking above the median, and gives it a probability of "
+        "50%. But the fragility is above 50% there, and weaker shaking causes collapses too.",
+        "b": "That would hold if the capacity were known exactly, with β = 0. Dispersion "
+        "multiplies the rate by exp(k²β²/2).",
+        "c": "The factor for β is exp(k²β²/2), and not exp(β). The slope of the hazard "
+        "matters as much as the dispersion does.",
+        "d": "The rate is exp(3² × 0.6² / 2) = 5.05 times 1 / 2,475 a year, which is a "
+        "probability of 9.7% in 50 years. Most of it comes from shaking below the median.",
+    }
+    return Judgment("d", reasons)

@@ -42,11 +42,9 @@ def count_failures(runs: Demands, limit: float) -> Answer:
 
 @exercise
 def what_a_fragility_says() -> Judgment:
-    return Judgment(
-        "b",
-        {
-            "a": "That would be a risk. It also needs the hazard: how often such shaking comes.",
-            "b": "A fragility is a conditional probability: it holds given the IM, at any site.",
-            "c": "That would be a loss. A fragility says how likely damage is, not what it costs.",
-        },
-    )
+    reasons = {
+        "a": "That would be a risk. It also needs the hazard: how often such shaking comes.",
+        "b": "A fragility is a conditional probability: it holds given the IM, at any site.",
+        "c": "That would be a loss. A fragility says how likely damage is, not what it costs.",
+    }
+    return Judgment("b", reasons)

@@ -22,9 +22,8 @@ def strength_over_weight(frame: SteelFrame, push: Pushover) -> Answer:
 
 @exercise
 def share_in_the_second_story(runs: Demands) -> Answer:
-    slips = {
-        "Stories count from 1, so the second is drift_2.": np.mean(runs["drift_1"] == runs["drift"])
-    }
+    in_the_first = np.mean(runs["drift_1"] == runs["drift"])
+    slips = {"Stories count from 1, so the second is drift_2.": in_the_first}
     right = float(np.mean(runs["drift_2"] == runs["drift"]))
     return Answer(right, slips, "The fixed bases make the first story stiff.", 0.002)
 
@@ -87,16 +86,14 @@ def largest_story_drift() -> Build:
 
 @exercise
 def asked_about_collapse() -> Judgment:
-    return Judgment(
-        "d",
-        {
-            "a": "No run of this model can collapse, at any PGA. A count of zero tells you about "
-            "the model, and nothing about the building.",
-            "b": "The pushover uses the same steel and the same geometry, so its curve never "
-            "falls. N2 is a shortcut to this model's EDPs, and cannot add what the model lacks.",
-            "c": "More records reduce a sampling error, and this is an error of the model. All 44 "
-            "runs would converge, for the same reason as the first eight.",
-            "d": "Collapse comes from the loss of strength and from the P-delta effect. A "
-            "model must include both before its runs can count collapses.",
-        },
-    )
+    reasons = {
+        "a": "No run of this model can collapse, at any PGA. A count of zero tells you about "
+        "the model, and nothing about the building.",
+        "b": "The pushover uses the same steel and the same geometry, so its curve never "
+        "falls. N2 is a shortcut to this model's EDPs, and cannot add what the model lacks.",
+        "c": "More records reduce a sampling error, and this is an error of the model. All 44 "
+        "runs would converge, for the same reason as the first eight.",
+        "d": "Collapse comes from the loss of strength and from the P-delta effect. A "
+        "model must include both before its runs can count collapses.",
+    }
+    return Judgment("d", reasons)

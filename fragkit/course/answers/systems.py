@@ -126,16 +126,14 @@ def bilinear_increment() -> Build:
 
 @exercise
 def one_quiet_run() -> Judgment:
-    return Judgment(
-        "d",
-        {
-            "a": "Those dispersions make the curve flatter. They do not correct a median that is "
-            "too high.",
-            "b": "Averaging removes the effect of one unusual motion. But these runs mostly miss "
-            "the failure chain, and all have median walls, so the median stays too high.",
-            "c": "A wall would then fail, but it is still one motion on a building with no "
-            "unusually weak story. The medians from the runs at 35 m/s² were too high as well.",
-            "d": "That includes the failure chain, lets any story be the weak one, and averages "
-            "over the motions. It costs about a hundred runs.",
-        },
-    )
+    reasons = {
+        "a": "Those dispersions make the curve flatter. They do not correct a median that is "
+        "too high.",
+        "b": "Averaging removes the effect of one unusual motion. But these runs mostly miss "
+        "the failure chain, and all have median walls, so the median stays too high.",
+        "c": "A wall would then fail, but it is still one motion on a building with no "
+        "unusually weak story. The medians from the runs at 35 m/s² were too high as well.",
+        "d": "That includes the failure chain, lets any story be the weak one, and averages "
+        "over the motions. It costs about a hundred runs.",
+    }
+    return Judgment("d", reasons)
