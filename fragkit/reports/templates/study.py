@@ -74,18 +74,20 @@ class Study(Simulation):
         super().__post_init__()
 
     def _check_demand(self) -> None:
-        if not self.is_function and self.quantity not in (known := self.subject.demand_names()):
-            raise checks.unknown(f"demand of {self.structure}", self.demand, known)
-        if self.quantity.startswith(("drift", "frequency")) and self.states[-1] > (
-            most := 0.2 if "drift" in self.quantity else 0.5
-        ):
-            raise InputError(f"limits on {self.quantity} are ratios up to {most} (0.01 for 1%)")
-        if self.quantity == "displacement" and not self.is_function:
+        """Refuse a demand that the structure does not give, and limits that cannot be on it."""
+        checks.one_of(f"demand of {self.structure}", self.quantity, self.subject.demand_names())
+        self._check_ratios()
+        if self.quantity == "displacement":
             end = self.subject.collapse_displacement()
             if sum(limit >= end for limit in self.states) > 1:
                 raise InputError(
                     f"the structure collapses at {end:.3g} m, so limits beyond that coincide"
                 )
+
+    def _check_ratios(self) -> None:
+        most = 0.2 if "drift" in self.quantity else 0.5
+        if self.quantity.startswith(("drift", "frequency")) and self.states[-1] > most:
+            raise InputError(f"limits on {self.quantity} are ratios up to {most} (0.01 for 1%)")
 
     def settled(self) -> dict[str, Any]:
         return {"levels": self.levels}
@@ -134,9 +136,9 @@ class Study(Simulation):
     @property
     def quantity(self) -> str:
         """The name of the demand that is judged."""
-        return (
-            self.demand or (self.runs.names if self.is_function else self.subject.demand_names())[0]
-        )
+        if self.demand:
+            return self.demand
+        return self.runs.names[0] if self.is_function else self.subject.demand_names()[0]
 
     @property
     def measure(self) -> str:
@@ -158,8 +160,10 @@ class Study(Simulation):
 
     @cached_property
     def runs(self) -> Demands:
-        if self.demand or not self.is_function:
+        if not self.is_function:
             self._check_demand()
+        elif self.demand:  # Otherwise only the runs will tell which demand it is.
+            self._check_ratios()
         with own_model.workers(self.processes) if self.is_function else nullcontext() as pool:
             levels = None if self.method == "cloud" else self._intensity_levels(pool)
             runs = analyze(self.subject, self.suite, self.im, levels, pool, self._kept_in("runs"))
@@ -194,24 +198,25 @@ class Study(Simulation):
 
     def _intensity_levels(self, pool: Executor | None) -> Floats:
         """Levels that span the records' capacities, as a coarse first pass finds them."""
-        power, suite = parse_intensity(self.im).power, self.suite
-        factors, margins = np.geomspace(1e-4, 50, 36), np.array([0.8, 1.1])
-        if not isinstance(self.subject, Oscillator):
-            factors = np.geomspace(0.02, 30, 9)
+        power, suite, margins = parse_intensity(self.im).power, self.suite, np.array([0.8, 1.1])
         if self.is_function or isinstance(self.subject, OneRunAtATime):  # Runs are costly.
             suite, margins = suite[:: max(len(suite) // 8, 1)], np.array([0.6, 1.4])
-        coarse = np.median(intensity(self.suite, self.im)) * factors**power
         with ignoring():  # The runs that are kept will raise their own.
-            if self.is_function:
-                pilot = self._hunt(suite, pool)
-            else:
-                pilot = analyze(self.subject, suite, self.im, coarse)
+            pilot = self._hunt(suite, pool) if self.is_function else self._sweep(suite, power)
             demand = self.demand or pilot.names[0]
             first, last = (pilot.capacities(demand, self.states[end])[0] for end in (0, -1))
         low, high = margins**power * [first.min(), last.max()]
         return np.geomspace(low, high, self.levels)
 
+    def _sweep(self, suite: Suite, power: int) -> Demands:
+        """A structure's first pass: the same wide range of levels for every record."""
+        is_quick = isinstance(self.subject, Oscillator)
+        factors = np.geomspace(1e-4, 50, 36) if is_quick else np.geomspace(0.02, 30, 9)
+        coarse = np.median(intensity(self.suite, self.im)) * factors**power
+        return analyze(self.subject, suite, self.im, coarse)
+
     def _hunt(self, suite: Suite, pool: Executor | None) -> Demands:
+        """A function's first pass: as few runs as will bracket each record's last capacity."""
         end: dict[str, Any] = {"until": self.states[-1], "demand": self.demand or None}
         try:
             return trace_ida(
