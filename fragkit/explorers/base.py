@@ -137,6 +137,10 @@ class Explorer(ABC):
         polygon.set_xy(np.column_stack([x, y]))
         return polygon
 
+    def _band(self, ax: Axes, x: Floats, lower: Floats, upper: Floats, **look: Any) -> None:
+        """Shade a moving band between two curves."""
+        self._fill(ax, np.append(x, x[::-1]), np.append(lower, upper[::-1]), lw=0, **look)
+
     def _stairs(self, ax: Axes, heights: ArrayLike, edges: Floats) -> None:
         """Draw a moving histogram."""
         self._artist(ax.stairs, [0], fill=True, fc=SKY, ec=BLUE, lw=1).set_data(heights, edges)

@@ -165,10 +165,8 @@ class ConditionalSpectrumExplorer(Explorer):
         at = np.union1d(self._periods, period)
         target = self._site.conditional_spectrum(f"SA({period})", return_period)
         median, uniform = target(at), self._uniform_at(return_period)(at)
-        band = np.append(at, at[::-1]), np.append(target(at, -1), target(at, 1)[::-1])
-        self._fill(
-            self._ax, *band, color=RED, alpha=0.15, lw=0, label="CS: two thirds of the motions"
-        )
+        band = at, target(at, -1), target(at, 1)
+        self._band(self._ax, *band, color=RED, alpha=0.15, label="CS: two thirds of the motions")
         self._plot(self._ax, at, uniform, "-.", color=GRAY, label="UHS")
         self._plot(self._ax, at, median, color=RED, lw=2, label="CMS")
         self._plot(self._ax, period, target.level, "o", color="black", ms=7)

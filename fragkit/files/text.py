@@ -51,10 +51,10 @@ class Text:
         finding = Finding("choice" if listed else "not-stated", cause, self.place(index), advice)
         return ChoiceError(finding, choices=listed) if listed else ArgumentError(finding)
 
-    def contradiction(self, cause: str, argument: str, index: int | None = None) -> ArgumentError:
+    def contradiction(self, cause: str, argument: str) -> ArgumentError:
         """An error for an argument that does not fit the file."""
         advice = f"correct or leave out {{{argument}}}="
-        return ArgumentError(Finding("contradiction", cause, self.place(index), advice))
+        return ArgumentError(Finding("contradiction", cause, self.name, advice))
 
     def warn(self, code: str, cause: str, index: int | None = None, advice: str = "") -> None:
         warn(code, cause, self.place(index), advice)

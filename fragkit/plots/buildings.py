@@ -10,7 +10,7 @@ from matplotlib.collections import PolyCollection
 from fragkit._checks import Floats
 from fragkit.fitting.surveys import Shaking
 from fragkit.plots.fits import fragility, plotting_range
-from fragkit.plots.style import BLUE, GRAY, PALE, RED, axes, finish, legend, styled, text
+from fragkit.plots.style import BLUE, GRAY, PALE, RED, axes, finish, styled, text
 from fragkit.structures.buildings.building import Building
 from fragkit.structures.masonry.modes import WallMode
 from fragkit.structures.masonry.wall import MasonryWall
@@ -46,13 +46,11 @@ def backbone(
         ax.plot(limit, force, ls="", marker=f"${number}$", color=GRAY, ms=7, mew=0.2, label=label)
     if line.falls:
         ax.plot(line.end, line(line.end) / 1000, "X", color=RED, ms=9, label="collapse")
-    ax.set(xlabel="roof displacement [m]", ylabel="base shear [kN]")
     ax.set_ylim(top=max(ax.get_ylim()[1], 1.12 * line.peak_force / 1000))
     if limits is None:
         note = "the limits are the defaults"
         ax.text(0.5, 0.03, note, color=GRAY, ha="center", transform=ax.transAxes)
-    legend(ax)
-    return ax
+    return finish(ax, "roof displacement [m]", "base shear [kN]")
 
 
 def masonry(wall: MasonryWall, q: float = 0.0, mode: int = 0, *, ax: Axes | None = None) -> Axes:

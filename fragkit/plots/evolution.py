@@ -16,7 +16,6 @@ from fragkit.plots.style import (
     axes,
     axes_3d,
     finish,
-    legend,
     measure_label,
     styled,
     text,
@@ -68,10 +67,8 @@ def reliability(
     ax = axes(ax)
     look = {"ls": DASHES[len(ax.lines) % len(DASHES)], "label": text(label)}
     ax.plot(result.time, result.reliability, **styled(look, line))
-    ax.set(xlabel="time [s]", ylabel="reliability R")
     ax.ticklabel_format(axis="y", useOffset=False)
-    legend(ax)
-    return ax
+    return finish(ax, "time [s]", "reliability R")
 
 
 def surface(result: PdemResult | PassageResult, *, ax: Axes | None = None) -> Axes:
