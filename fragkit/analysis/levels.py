@@ -33,9 +33,8 @@ def at_levels(
         if wanted is not None:
             raise InputError("a cloud has no runs at a chosen level; give analyze levels=")
         group = (runs[measure].rank() - 1) * np.ceil(np.sqrt(len(runs))) // len(runs)
-        return runs.assign(
-            **{measure: np.exp(np.log(runs[measure]).groupby(group).transform("mean"))}
-        )
+        geometric_means = np.exp(np.log(runs[measure]).groupby(group).transform("mean"))
+        return runs.assign(**{measure: geometric_means})
 
     ladders = runs.sort_values(measure).groupby("record")
     ends = ladders[measure].max()

@@ -118,13 +118,13 @@ def _require_enough(records: int, levels: int, runs: int) -> None:
 
 
 def _warn_of_doubts(peaks: Floats, limit: float, slip: str) -> None:
-    doubts = [slip] if slip else []
-    if (failures := int(np.sum(peaks >= limit))) in (0, len(peaks)):
-        doubts.insert(
-            0, f"{failures} of {len(peaks)} runs reach {limit:g}, so the curve extrapolates"
-        )
-    if doubts:
-        warn("unlikely-limit" if slip else "surrogate-extrapolates", "; ".join(doubts))
+    failures = int(np.sum(peaks >= limit))
+    extrapolates = f"{failures} of {len(peaks)} runs reach {limit:g}, so the curve extrapolates"
+    all_alike = failures in (0, len(peaks))
+    if slip:
+        warn("unlikely-limit", f"{extrapolates}; {slip}" if all_alike else slip)
+    elif all_alike:
+        warn("surrogate-extrapolates", extrapolates)
 
 
 def _respond(measure: IntensityMeasure, demand: str, batch: Batch) -> tuple[Floats, Floats]:

@@ -137,9 +137,8 @@ class InteractionExplorer(Explorer):
 
     def _build(self, figure: Figure) -> None:
         left, right = self._panels = figure.subplots(1, 2)
-        left.set_yscale(
-            "symlog", linthresh=self._limit, linscale=1.5
-        )  # Room for rare large values.
+        # Room for rare large values.
+        left.set_yscale("symlog", linthresh=self._limit, linscale=1.5)
         ticks = [self._limit * n for n in (0, 0.5, 1, 3, 10) if self._limit * n < self._reach[1]]
         left.set_yticks(ticks, [f"{tick:.2g}" for tick in ticks])
         left.set(xlim=(0, 1.6), ylim=(0, self._reach[1]), xlabel="PFA [g]")

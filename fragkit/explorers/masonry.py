@@ -177,9 +177,8 @@ class SurveyExplorer(Explorer):
     def _both_ways(self, surveyed: int, damaged: int) -> list[Shaking]:
         # The damaged buildings are divided among the states as the typology would divide them.
         model = self._study.typology
-        reached = np.round(
-            surveyed * np.array([curve(model[0].quantile(damaged / 100)) for curve in model])
-        )
+        pga = model[0].quantile(damaged / 100)
+        reached = np.round(surveyed * np.array([curve(pga) for curve in model]))
         counts = -np.diff(np.minimum.accumulate(reached), prepend=surveyed, append=0)
         return [self._study.infer_pga(counts, shared=shared) for shared in (True, False)]
 

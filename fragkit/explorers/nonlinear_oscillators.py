@@ -199,9 +199,8 @@ class CollapseExplorer(_ShakenPier):
         u = abs(self._play(self._law, time, self._enlarged))
         if u >= self._collapse_sway:
             return f"The pier has passed {100 * self._collapse_sway:.0f} cm, and it collapses."
-        left = min(
-            1, (self._collapse_sway - u) / (self._collapse_sway - self._law.yield_displacement)
-        )
+        falling_branch = self._collapse_sway - self._law.yield_displacement
+        left = min(1, (self._collapse_sway - u) / falling_branch)
         return f"At a displacement of {100 * u:.0f} cm, {left:.0%} of the strength is left."
 
 

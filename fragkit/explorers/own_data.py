@@ -25,9 +25,8 @@ class TimeStepExplorer(Explorer):
 
     def __init__(self, record: Record) -> None:
         self._record = record
-        self._periods = np.geomspace(
-            self._SHOWN[0] / self._WORST, self._SHOWN[1] * self._WORST, 200
-        )
+        shortest, longest = self._SHOWN
+        self._periods = np.geomspace(shortest / self._WORST, longest * self._WORST, 200)
         self._sa = spectrum(record, self._periods).psa
         factor = log_slider("step as read / true step", 1 / self._WORST, self._WORST, 1.0)
         super().__init__(factor=factor)
@@ -66,9 +65,8 @@ class CoverageExplorer(Explorer):
         )
 
     def _risk(self, levels: int) -> Risk:
-        kept = Hazard(
-            self._hazard.im[:levels], self._hazard.annual_rate[:levels], self._hazard.measure
-        )
+        whole = self._hazard
+        kept = Hazard(whole.im[:levels], whole.annual_rate[:levels], whole.measure)
         with ignoring():  # What they would say is what the picture shows.
             return convolve(self._curve, kept)
 

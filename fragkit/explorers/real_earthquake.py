@@ -160,9 +160,8 @@ class ReplayExplorer(Explorer):
 
     def _update(self, moved: float, magnitude: float) -> str:
         outline = self._quake.outline_km + moved * _STRIKE
-        shaking = replace(self._quake, outline_km=outline, magnitude=magnitude).shaking(
-            self._places
-        )
+        quake = replace(self._quake, outline_km=outline, magnitude=magnitude)
+        shaking = quake.shaking(self._places)
         damage = scenario_damage(shaking, self._curves, self._exposure, 500, seed=self._seed)
         reached = damage.reaching(damage.states[0])
         self._dots.set_array(shaking.median)

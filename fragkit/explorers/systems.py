@@ -14,12 +14,7 @@ from fragkit.explorers.controls import player, slider
 from fragkit.fragility.curves import Lognormal
 from fragkit.fragility.family import CurveFamily
 from fragkit.fragility.systems import parallel, series
-from fragkit.motions.random_vibration import (
-    HERTZ,
-    compatible_power,
-    expected_peak,
-    squared_transfer,
-)
+from fragkit.motions.random_vibration import HERTZ, compatible_power, expected_peak
 from fragkit.motions.records import Record
 from fragkit.motions.target import TargetSpectrum
 from fragkit.plots.style import BLUE, GRAY, PALE, RED
@@ -157,7 +152,8 @@ class VibrationExplorer(Explorer):
         peak.set(title="4. The peak p σ, on the target spectrum (dashed)")
 
     def _update(self, frequency: float, damping: float) -> str:
-        gain = squared_transfer(np.array([frequency]), damping)[0]
+        ratio = HERTZ / frequency
+        gain = 1 / ((1 - ratio**2) ** 2 + (2 * damping * ratio) ** 2)
         power = gain * self._ground
         sigma = float(np.sqrt(np.trapezoid(power, HERTZ)))
         peak = float(expected_peak(power, self._duration))

@@ -29,13 +29,10 @@ class ClampedLognormal(Lognormal):
 
     def quantile(self, probability: float) -> float:
         """The intensity, in the measure's unit, at which the curve first reaches `probability`."""
-        if self(self.highest) < checks.fraction("probability", probability):
-            raise InputError(
-                f"the curve never passes {probability:g}: it ends at {self(self.highest):g}"
-            )
-        return (
-            0.0 if self(0.0) >= probability else max(super().quantile(probability), self.no_damage)
-        )
+        first, last = self(0.0), self(self.highest)
+        if last < checks.fraction("probability", probability):
+            raise InputError(f"the curve never passes {probability:g}: it ends at {last:g}")
+        return 0.0 if first >= probability else max(super().quantile(probability), self.no_damage)
 
     def plotting_limit(self) -> float:
         return min(self.highest, max(super().quantile(0.98), 2 * self.no_damage))
@@ -48,7 +45,5 @@ class ClampedLognormal(Lognormal):
         return Curve._widened(self, beta)  # With its limits, the curve is not lognormal.
 
     def _scaled_fields(self, factor: float) -> dict[str, Any]:
-        return {
-            name: getattr(self, name) * factor
-            for name in ("median", "lowest", "highest", "no_damage")
-        }
+        intensities = "median", "lowest", "highest", "no_damage"
+        return {name: getattr(self, name) * factor for name in intensities}

@@ -143,9 +143,8 @@ class System(Curve):
             raise InputError(
                 f"the curve never passes {probability:g}: it goes from {first:g} to {last:g}"
             )
-        return float(
-            np.exp(brentq(lambda x: self(np.exp(x)) - probability, -230, 230, maxiter=200))
-        )
+        log_im = brentq(lambda x: self(np.exp(x)) - probability, -230, 230, maxiter=200)
+        return float(np.exp(log_im))
 
     def quantile_or_none(self, probability: float) -> float | None:
         """The `quantile`, or None if the curve starts above `probability` or never gets there."""
@@ -261,9 +260,8 @@ class _Given:
         # P goes from 1 to 0 around the value at which the fully dependent system would fail.
         shared, own = np.sqrt(correlation - self.known), np.sqrt(1 - correlation)
         turning = self._limit(whole) - self.common
-        low, high = (
-            np.clip((turning + s * own) / shared, -_REACH, _REACH) for s in (-_REACH, _REACH)
-        )
+        low = np.clip((turning - _REACH * own) / shared, -_REACH, _REACH)
+        high = np.clip((turning + _REACH * own) / shared, -_REACH, _REACH)
         z = low + np.multiply.outer((_NODES + 1) / 2, high - low)
         given = _Given(self.tree, self.limits, self.common + shared * z, correlation)
         weighted = given.probability(whole) * np.exp(-(z**2) / 2)

@@ -74,8 +74,7 @@ def _closest(laws: list[DemandMixture], wanted: Floats, values: Floats) -> float
         return float(np.sum((_curve(laws, np.exp(log_limit)) - wanted) ** 2))
 
     # The distance is flat far from the data, so a grid finds the valley first.
-    grid, spacing = np.linspace(
-        np.log(values.min()) - 2, np.log(values.max()) + 2, 60, retstep=True
-    )
+    low, high = np.log(values.min()) - 2, np.log(values.max()) + 2
+    grid, spacing = np.linspace(low, high, 60, retstep=True)
     best = min(grid, key=distance)
     return float(np.exp(minimize_scalar(distance, bounds=(best - spacing, best + spacing)).x))

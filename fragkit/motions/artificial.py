@@ -74,15 +74,13 @@ def _matched(
     hertz = np.fft.rfftfreq(size, dt)
     rough = np.interp(hertz, [0.7 / periods[0], *(1 / periods)], [0, *(wanted * periods**0.5)])
     rough /= 1 + (hertz * periods[-1]) ** 4
-    motion: Floats = np.fft.irfft(rough * np.exp(2j * np.pi * rng.random(len(hertz))))[
-        : len(envelope)
-    ]
+    random_phases = np.exp(2j * np.pi * rng.random(len(hertz)))
+    motion: Floats = np.fft.irfft(rough * random_phases)[: len(envelope)]
     motion = envelope * motion * pga / np.abs(envelope * motion).max()
     taper = np.minimum(10 * envelope, 1)
     for _ in range(_ROUNDS):
-        correction = np.interp(
-            hertz, 1 / periods, wanted / spectrum(Record(motion, dt), periods).psa
-        )
+        reached = spectrum(Record(motion, dt), periods).psa
+        correction = np.interp(hertz, 1 / periods, wanted / reached)
         motion = taper * np.fft.irfft(np.fft.rfft(motion, size) * correction)[: len(envelope)]
         motion -= envelope * motion.sum() / envelope.sum()  # So that the ground comes to rest.
         motion = _with_peak(motion, pga)

@@ -26,6 +26,7 @@ from fragkit.plots.style import (
     finish,
     log_axes,
     measure_label,
+    nth_look,
     styled,
     text,
 )
@@ -122,9 +123,8 @@ def stripes(
         which it is given.
     """
     ax = axes(ax)
-    ax.plot(
-        im, np.divide(failures, trials), "o", **styled({"color": GRAY, "label": "counted"}, marker)
-    )
+    look = styled({"color": GRAY, "label": "counted"}, marker)
+    ax.plot(im, np.divide(failures, trials), "o", **look)
     return finish(ax, measure_label(getattr(im, "name", None)), "probability")
 
 
@@ -159,9 +159,7 @@ def fragility(
     for name, curve in zip(model.states, model, strict=True):
         # Count curves, not lines, so that markers on the same axes do not shift the colors.
         drawn = sum(other.get_gid() == "fragility" for other in ax.lines)
-        look = styled(
-            {"color": COLORS[drawn % len(COLORS)], "ls": DASHES[drawn % len(DASHES)]}, line
-        )
+        look = styled(nth_look(drawn), line)
         ax.plot(at, curve(at), label=text(name), gid="fragility", **look)
         if band is not None:
             ax.fill_between(at, *curve.band(at, band, seed), color=look["color"], alpha=0.18, lw=0)

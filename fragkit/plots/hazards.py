@@ -6,15 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from fragkit._checks import Floats
-from fragkit.plots.style import (
-    COLORS,
-    DASHES,
-    axes,
-    finish,
-    measure_label,
-    styled,
-    text,
-)
+from fragkit.plots.style import DASHES, axes, finish, measure_label, nth_look, styled, text
 from fragkit.risk.convolution import Risk
 from fragkit.risk.hazard import Hazard
 from fragkit.risk.vulnerability import Vulnerability
@@ -130,6 +122,4 @@ def loss_rates(
 
 
 def _next_style(ax: Axes, label: str | None, options: dict[str, Any]) -> dict[str, Any]:
-    drawn = len(ax.lines)
-    usual = {"color": COLORS[drawn % len(COLORS)], "ls": DASHES[drawn % len(DASHES)]}
-    return styled(usual | {"label": text(label)}, options)
+    return styled(nth_look(len(ax.lines)) | {"label": text(label)}, options)

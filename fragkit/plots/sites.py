@@ -106,9 +106,8 @@ def disaggregation(result: Disaggregation, *, ax: Axes | None = None) -> Axes:
     ):
         its = bins[bins["source"] == label]
         look: dict[str, Any] = {"color": color, "marker": marker, "alpha": 0.6, "lw": 0}
-        ax.scatter(
-            np.maximum(its["distance_km"], 1), its["magnitude"], BUBBLE * its["share"], **look
-        )
+        distance = np.maximum(its["distance_km"], 1)
+        ax.scatter(distance, its["magnitude"], BUBBLE * its["share"], **look)
         ax.scatter([], [], 50, label=text(f"{label}: {share:.0%}"), **look)
     mean = f"mean: M {result.magnitude:.2f}, {result.distance_km:.0f} km, ε {result.epsilon:.1f}"
     ax.plot(max(result.distance_km, 1), result.magnitude, "+", color="black", ms=12, label=mean)

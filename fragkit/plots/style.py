@@ -71,6 +71,11 @@ def axes_3d(ax: Any) -> Any:
     return ax
 
 
+def nth_look(n: int) -> dict[str, Any]:
+    """The color and the dashes of the curve that has `n` others before it."""
+    return {"color": COLORS[n % len(COLORS)], "ls": DASHES[n % len(DASHES)]}
+
+
 def styled(defaults: dict[str, Any], options: dict[str, Any]) -> dict[str, Any]:
     """The caller's line options over the defaults, with ``lw`` and ``linewidth`` taken as one."""
     return normalize_kwargs(defaults, Line2D) | normalize_kwargs(options, Line2D)

@@ -93,9 +93,8 @@ def against_counts(
     if story is not None and len(its := model_of(result.median_model).members[story - 1]) > 1:
         weakest = series([result.elements[n].at_confidence(0.5) for n in its], 1.0)
         fragility(weakest, im, ax=ax, label="first wall", color=RED, ls="--")
-        stripes(
-            *counts.stripes(story, first_wall=True), ax=ax, color=RED, mfc="none", ms=9, label=None
-        )
+        first_walls = counts.stripes(story, first_wall=True)
+        stripes(*first_walls, ax=ax, color=RED, mfc="none", ms=9, label=None)
     return ax
 
 

@@ -86,20 +86,13 @@ def report_each(
     ):
         for number, row in enumerate(rows, 1):
             case = str(row.pop("case", row.get("title", number)))
-            line: dict[str, Any] = {
-                "row": number,
-                "case": case,
-                "folder": _free_name(case, number, taken),
-                "error": "",
-            }
-            titled = (
-                {"title": case}
-                if "title" in known and "title" not in shared and case != str(number)
-                else {}
-            )
+            name = _free_name(case, number, taken)
+            line: dict[str, Any] = {"row": number, "case": case, "folder": name, "error": ""}
+            needs_title = "title" in known and "title" not in shared and case != str(number)
+            titled = {"title": case} if needs_title else {}
             try:
                 done = report(
-                    folder / line["folder"],
+                    folder / name,
                     notebook,
                     shared | titled | row,
                     pdf=pdf,

@@ -71,12 +71,10 @@ class Parameter:
         if ends := re.fullmatch(r"([-+.\de]+) to ([-+.\de]+)", self.allowed):
             for number in value if isinstance(value, list) else [value]:
                 checks.number(self.name, number, float(ends[1]), float(ends[2]))
-        elif (
-            self.allowed
-            and value != self.default
-            and str(value) not in (choices := self.allowed.split(" | "))
-        ):
-            raise checks.unknown(self.name, value, choices)
+        elif self.allowed and value != self.default:
+            choices = self.allowed.split(" | ")
+            if str(value) not in choices:
+                raise checks.unknown(self.name, value, choices)
         return value
 
 

@@ -37,9 +37,8 @@ def print_to_pdf(page: Path, pdf: Path) -> None:
             command.append("--no-sandbox")
         command += [f"--print-to-pdf={pdf.resolve()}", page.resolve().as_uri()]
         try:
-            said = subprocess.run(command, capture_output=True, timeout=180).stderr.decode(
-                errors="replace"
-            )
+            done = subprocess.run(command, capture_output=True, timeout=180)
+            said = done.stderr.decode(errors="replace")
         except (OSError, subprocess.TimeoutExpired) as error:
             said = str(error)
     if not pdf.is_file():

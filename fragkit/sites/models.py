@@ -100,9 +100,8 @@ def one_event(
 ) -> tuple[Floats, Floats, Floats]:
     """ln(median, m/s²), tau and phi of `im`, at places with these distances, km, and Vs30, m/s."""
     measure, own = parse_intensity(im), _periods_of(name)
-    if measure.kind not in ("PGA", "SA") or not all(
-        own[0] <= T <= own[-1] for T in measure.periods
-    ):
+    in_range = all(own[0] <= T <= own[-1] for T in measure.periods)
+    if measure.kind not in ("PGA", "SA") or not in_range:
         raise InputError(f"{name} gives PGA, and SA from {own[0]:g} to {own[-1]:g} s, but not {im}")
     with quiet_pygmm():
         rows = [
@@ -140,9 +139,8 @@ def _evaluate(name: str, vs30: float, mechanism: str, magnitude: float, distance
     result = getattr(pygmm, model.class_name)(scenario)
     medians = np.append(result.pga, result.spec_accels) * G
     sigma = np.append(result.ln_std_pga, result.ln_stds)
-    tau = (
-        model.tau(result)[[result.INDEX_PGA, *result.INDICES_PSA]] if model.tau else np.nan * sigma
-    )
+    columns = [result.INDEX_PGA, *result.INDICES_PSA]
+    tau = model.tau(result)[columns] if model.tau else np.nan * sigma
     return np.array([np.log(medians), sigma, tau])
 
 

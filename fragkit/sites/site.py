@@ -266,11 +266,8 @@ class Site(Summarized):
         return pd.DataFrame({"source": source, **where, **columns})
 
     def _summary(self) -> dict[str, object]:
-        model = (
-            {"model": "a function"}
-            if callable(self.model)
-            else {"model": self.model, "Vs30 [m/s]": self.vs30}
-        )
+        published = {"model": self.model, "Vs30 [m/s]": self.vs30}
+        model = {"model": "a function"} if callable(self.model) else published
         sources = {label: str(each) for label, each in zip(self._labels, self.sources, strict=True)}
         return sources | model | {"use": "a teaching model, and no basis for design"}
 

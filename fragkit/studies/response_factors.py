@@ -90,9 +90,8 @@ def response_factors(
         reference = checks.number("reference, a PGA in m/s² and not in gal,", reference, 0.01, 200)
         question_pga("reference", reference)
     uncertainties = {"beta_f3": beta_f3, "beta_u_strength": beta_u_strength, "beta_u_f4": beta_u_f4}
-    beta_u = float(
-        np.linalg.norm([checks.number(name, beta, 0) for name, beta in uncertainties.items()])
-    )
+    epistemic = [checks.number(name, beta, 0) for name, beta in uncertainties.items()]
+    beta_u = float(np.linalg.norm(epistemic))
     target = default_target(spectrum, 1.0)
     count = MOST_MOTIONS if reference is None else 1
     motions = artificial_motions(replace(target, beta=0.0), count, seed=seed, duration=duration)
@@ -227,9 +226,8 @@ def _cautions(result: ResponseFactors, trials: list[Trial], r: Floats) -> tuple[
             f"The runs vary so widely that after {len(trials)} motions the median still has a "
             f"standard error of {result.standard_error:.0%}. Check it with count_failures."
         )
-    linear_over_random = _geometric_mean(
-        np.concatenate([(t.elastic_force / (t.level * r))[t.failed] for t in trials])
-    )
+    ratios = [(t.elastic_force / (t.level * r))[t.failed] for t in trials]
+    linear_over_random = _geometric_mean(np.concatenate(ratios))
     if abs(linear_over_random - 1) > _TOLERANCE:
         cautions.append(
             f"In the walls that fail, linear runs give {linear_over_random:.2f} times the force of "

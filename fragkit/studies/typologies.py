@@ -106,9 +106,8 @@ class TypologyStudy(Summarized):
             raise checks.unknown("state", state, self.states)
         place = self.states.index(state) if isinstance(state, str) else state
         names = [part.name for part in fields(MasonryWall)]
-        table = pd.DataFrame(
-            [{name: getattr(one, name) for name in names} for one in self.buildings]
-        )
+        rows = [{name: getattr(one, name) for name in names} for one in self.buildings]
+        table = pd.DataFrame(rows)
         table = table.loc[:, table.nunique() > 1]
         if table.empty:
             raise InputError("the buildings are all alike, so there is nothing to rank")
@@ -119,9 +118,8 @@ class TypologyStudy(Summarized):
         x, y = np.log(table) - np.log(table).mean(), np.log(self.capacities[place]).mean(axis=1)
         slopes = np.linalg.lstsq(x, y - y.mean())[0]
         shares = slopes * (x.T @ (y - y.mean())) / np.sum((y - y.mean()) ** 2)  # They add up to R².
-        return pd.DataFrame({"elasticity": slopes, "share": shares}).sort_values(
-            "share", ascending=False
-        )
+        ranked = pd.DataFrame({"elasticity": slopes, "share": shares})
+        return ranked.sort_values("share", ascending=False)
 
     def compare(self, counts: ArrayLike, pga: float, level: float = 0.9) -> pd.DataFrame:
         """How many of a survey's buildings reached each state, beside the prediction at `pga`.

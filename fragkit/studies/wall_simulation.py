@@ -106,9 +106,8 @@ def count_failures(
     ladder, samples = checks.positives("levels", levels), checks.whole("samples", samples, 1)
     checks.require(ladder <= 200, "levels", ladder, "be in m/s², of which one is 100 gal")
     question_pga("levels", ladder)
-    motions = artificial_motions(
-        default_target(spectrum, 1.0), samples, seed=seed, duration=duration
-    )
+    target = default_target(spectrum, 1.0)
+    motions = artificial_motions(target, samples, seed=seed, duration=duration)
     # A seed of its own, or the walls would be drawn from the first motion's numbers.
     drawn = np.stack(draw_properties(building, samples, int(seed) + 2**64), axis=1)
     chunks = [(drawn[n : n + _CHUNK], motions[n : n + _CHUNK]) for n in range(0, samples, _CHUNK)]

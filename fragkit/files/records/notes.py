@@ -78,9 +78,8 @@ def account_for_record(ledger: Ledger, count: int, dt: float, peaks: list[float]
     stated_peaks = [each for each in ledger.labeled("") if re.search(_PEAK, each.label)]
     sizes = [_in_si(each) for each in stated_peaks if each.dimension == "m/s2"]
     # A stated peak may be rounded, or from before filtering. A wrong unit is further off.
-    if not sizes or any(
-        0.5 < peak / abs(size) < 2 for size in filter(None, sizes) for peak in peaks
-    ):
+    ratios = [peak / abs(size) for size in filter(None, sizes) for peak in peaks]
+    if not sizes or any(0.5 < ratio < 2 for ratio in ratios):
         ledger.account_for(stated_peaks)
     for entry in ledger.labeled(""):
         is_count = not entry.unit and entry.value in (count, count * len(peaks))

@@ -132,9 +132,8 @@ def _without_numeric_header(
     """The count and perhaps the step in first lines such as ``4684 0.0100``, and what is left."""
     bare = [index for index in lines if is_numbers(table.text.lines[index])]
     if bare:  # Narrower than the rows, so they have become notes.
-        words = re.findall(
-            rf"\b0,\d+|{NUMBER}", " ".join(table.text.lines[index] for index in bare)
-        )
+        header = " ".join(table.text.lines[index] for index in bare)
+        words = re.findall(rf"\b0,\d+|{NUMBER}", header)
         numbers = [to_number(word) or 0.0 for word in words]
         count, step = max(numbers), min(numbers)
         if len(numbers) > 2 or count < 2 or count % 1 or not (len(numbers) == 1 or 0 < step <= 1):

@@ -15,14 +15,7 @@ from typing import Any, ClassVar, Self
 from fragkit import _checks as checks
 from fragkit import cases
 from fragkit._bundle import EXAMPLES
-from fragkit.errors import (
-    ChoiceError,
-    InputError,
-    arguments_known_as,
-    errors_begin_with,
-    ignoring,
-    warn,
-)
+from fragkit.errors import ChoiceError, InputError, arguments_known_as, ignoring, warn
 from fragkit.files.hazards.reader import read_hazard
 from fragkit.fitting.goodness import goodness_of_fit
 from fragkit.fragility.model import FragilityModel
@@ -78,10 +71,10 @@ class Assessment(ABC):
 
     def __post_init__(self) -> None:
         for name in filter(self.own, self.FILES):
-            if not os.path.exists(os.path.expanduser(file_of(value := getattr(self, name)))):
-                raise InputError(
-                    f"{checks.unknown(name, value, self.FILES[name])} (or give a file that exists)"
-                )
+            value = getattr(self, name)
+            if not os.path.exists(os.path.expanduser(file_of(value))):
+                unknown = checks.unknown(name, value, self.FILES[name])
+                raise InputError(f"{unknown} (or give a file that exists)")
         idle = [name for name in HAZARD_ARGUMENTS.values() if getattr(self, name)]
         if idle and not self.own("hazard"):
             raise InputError(f"{idle[0]} describes a hazard file; set hazard to its path")
@@ -193,8 +186,11 @@ class Assessment(ABC):
             return None
         name, unit = parse_measure(self.measure)
         if self.site_model:
-            with errors_begin_with(f"the site gives no hazard in {self.measure}:"):
+            try:
                 return self.site_model.hazard(name).to(unit)
+            except InputError as error:
+                cause = f"the site gives no hazard in {self.measure}: {error}"
+                raise InputError(cause, error.code) from None
         if not self.own("hazard"):
             if name != "PGA":
                 raise InputError(

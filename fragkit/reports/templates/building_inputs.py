@@ -22,8 +22,7 @@ from fragkit.units import parse_measure
 _FLOORS = ("masses", "shape", "height")
 # The arguments of read_pushover, and the parameters that set them.
 PUSHOVER_ARGUMENTS = {
-    name: name for name in ("length_unit", "force_unit", "reactions", "sheet")
-} | {
+    **{name: name for name in ("length_unit", "force_unit", "reactions", "sheet")},
     "displacement": "displacement_column",
     "shear": "shear_column",
     "case": "load_case",

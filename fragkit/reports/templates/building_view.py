@@ -29,9 +29,8 @@ def assess(values: Mapping[str, Any]) -> tuple[BuildingStudy, list[Warning | str
             _ = study.limit_rows, study.stripes_table, study.loss, study.vulnerability
         except InputError as error:  # A wrong unit that was warned of is the likely cause.
             earlier = "".join(f"{each.message}. " for each in caught[:2])
-            raise InputError(
-                f"{earlier}Then {error}" if earlier else str(error), error.code
-            ) from None
+            message = f"{earlier}Then {error}" if earlier else str(error)
+            raise InputError(message, error.code) from None
     return study, [each.message for each in caught]
 
 

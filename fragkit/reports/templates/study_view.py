@@ -45,9 +45,8 @@ def sources(study: Study) -> HTML:
 def draw_runs(study: Study) -> None:
     left, right = pyplot.subplots(1, 2, figsize=(9, 3.6))[1]
     periods = np.geomspace(0.03, 5, 80)
-    plots.spectrum(
-        [spectrum(each, periods) for each in study.suite], ax=left, label="median motion"
-    )
+    spectra = [spectrum(each, periods) for each in study.suite]
+    plots.spectrum(spectra, ax=left, label="median motion")
     if not study.is_function:
         left.axvline(study.subject.period, color=GRAY, ls="--", lw=1, label="structure's period")
     plots.legend(left)

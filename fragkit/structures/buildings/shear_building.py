@@ -166,9 +166,8 @@ class ShearBuilding(Summarized, Structure):
         runs = self._runs(records.take(rows), scales.ravel())
         last = march(self._constants, self._dt, runs, np.empty((0, 0, 0, 0))).T
         drift = last[PEAK_DRIFT] / self.story_heights[:, None]
-        values = self._named(
-            drift, last[PEAK_ACCELERATION], self._drifts(last[U]), last[PEAK_U, -1]
-        )
+        residual, roof = self._drifts(last[U]), last[PEAK_U, -1]
+        values = self._named(drift, last[PEAK_ACCELERATION], residual, roof)
         stands = np.isfinite(drift).all(axis=0)
         return {name: np.where(stands, each, np.inf) for name, each in values.items()}
 
@@ -207,9 +206,8 @@ class ShearBuilding(Summarized, Structure):
             yield FrameResponse(time, u, v, a + ground, self._drifts(u), ground, not fallen.any())
 
     def _runs(self, records: Packed, scales: Floats) -> Runs:
-        steps = np.round(((records.length - 1) * records.dt + _SETTLING) / self._dt).astype(
-            np.int64
-        )
+        duration = (records.length - 1) * records.dt + _SETTLING
+        steps = np.round(duration / self._dt).astype(np.int64)
         pace = self._dt / records.dt
         return Runs(records.samples, records.start, records.length, pace, scales, steps + 1)
 
@@ -255,9 +253,8 @@ class ShearBuilding(Summarized, Structure):
         on_stiffness = 2 * self.damping / (first + second)
         on_mass = on_stiffness * first * second
         mass = np.diag(self.masses)
-        root = np.linalg.cholesky(
-            mass + self._dt / 2 * (on_mass * mass + on_stiffness * self._elastic)
-        )
+        damping = on_mass * mass + on_stiffness * self._elastic
+        root = np.linalg.cholesky(mass + self._dt / 2 * damping)
         return Story(
             spring=self._springs,
             strength=self.strength,
@@ -278,26 +275,15 @@ class ShearBuilding(Summarized, Structure):
         """The bounds are assumed. Only the first doubt is raised."""
         heights, strength = self.story_heights, self.strength
         units = "Are the masses in kg, the strength in N, and the stiffness in N/m?"
+        over_weight = strength[0] / (G * self.masses.sum())
+        top_over_lowest = heights[-1] / heights[0]
+        own = "Give each story's own height, not its floor's height above the ground."
         for name, values, unit, low, high, advice in [
             ("masses", self.masses, "kg", 100 * heights.min() ** 2, np.inf, "Are they in tonnes?"),
-            (
-                "the lowest story's strength over the weight",
-                strength[0] / (G * self.masses.sum()),
-                "",
-                0.005,
-                10,
-                units,
-            ),
+            ("the lowest story's strength over the weight", over_weight, "", 0.005, 10, units),
             ("the drift at yield", strength / self.stiffness / heights, "", 2e-5, 0.2, units),
             ("story_heights", heights, "m", 0, 30, "Are they in m?"),
-            (
-                "the top story's height over the lowest's",
-                heights[-1] / heights[0],
-                "",
-                0,
-                2.5,
-                "Give each story's own height, not its floor's height above the ground.",
-            ),
+            ("the top story's height over the lowest's", top_over_lowest, "", 0, 2.5, own),
         ]:
             if checks.question(name, values, unit, low, high, advice=advice):
                 return

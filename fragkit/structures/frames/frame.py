@@ -85,10 +85,9 @@ class Frame(Summarized, OneRunAtATime):
     @cached_property
     def _eigen(self) -> tuple[Floats, Floats]:
         """Circular frequencies, and shapes[dof, mode] of unit modal mass."""
-        spread = condense(self._stiffness, self._mass > 0)
-        squares, shapes = eigh(
-            spread.T @ self._stiffness @ spread, np.diag(self._mass[self._mass > 0])
-        )
+        has_mass = self._mass > 0
+        spread = condense(self._stiffness, has_mass)
+        squares, shapes = eigh(spread.T @ self._stiffness @ spread, np.diag(self._mass[has_mass]))
         return np.sqrt(squares), spread @ shapes
 
     def _rayleigh(self) -> tuple[float, float]:
@@ -122,10 +121,8 @@ class Frame(Summarized, OneRunAtATime):
 
     def _as_paths(self, step: float, run: FrameResponse, *more: Floats) -> dict[str, Path]:
         # Of several stories or floors, the largest absolute value counts.
-        largest, shaken = (
-            np.abs(run.drift).max(axis=0),
-            np.abs(run.absolute_acceleration).max(axis=0),
-        )
+        largest = np.abs(run.drift).max(axis=0)
+        shaken = np.abs(run.absolute_acceleration).max(axis=0)
         histories = (largest, *run.drift, run.displacement[-1], shaken, *more)
         return {
             name: Path(step, x if run.converged else np.append(x, np.inf))

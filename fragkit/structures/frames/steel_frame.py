@@ -56,10 +56,9 @@ class ISection:
 
     def __post_init__(self) -> None:
         for name in ("depth", "width", "web", "flange"):
-            if checks.positive(name, getattr(self, name)) > 5:
-                raise InputError(
-                    f"a {name} of {getattr(self, name):g} m is too large; is it in mm?"
-                )
+            size = checks.positive(name, getattr(self, name))
+            if size > 5:
+                raise InputError(f"a {name} of {size:g} m is too large; is it in mm?")
         if 2 * self.flange >= self.depth or self.web > self.width:
             raise InputError(
                 "the two flanges must be thinner than the depth, and the web no wider than they are"
@@ -193,9 +192,8 @@ class SteelFrame(Frame):
         state, (on_mass, on_stiffness) = deepcopy(self._after_gravity), self._rayleigh()
         state.joints.motion[[VELOCITY, ACCELERATION]] = 0
         state.joints.motion[ACCELERATION, : self.skeleton.size : 3] = -ground[0]
-        damping = to_band(
-            on_mass * np.diag(self._mass) + on_stiffness * self._stiffness, self._width
-        )
+        rayleigh = on_mass * np.diag(self._mass) + on_stiffness * self._stiffness
+        damping = to_band(rayleigh, self._width)
         inertia = {"step": step, "mass": self._padded(self._mass), "damping": damping}
         return self._march(state, self._loading(ground, -self._mass, **inertia), detailed)
 
@@ -209,13 +207,10 @@ class SteelFrame(Frame):
         fibers = new_fibers(self.steel._law(), POINTS * len(height), height.shape[1])
         state = _State(joints, new_sections(self.steel, height, area), fibers)
         load = skeleton.by_member(np.zeros(len(self.story_heights)), self.beam_load)
-        gravity = self._loading(
-            np.linspace(0, 1, _GRAVITY_STEPS + 1),
-            -skeleton.lumped(np.array(self.beam_load), 1),
-            span_moment=np.outer(
-                load * skeleton.length**2, POSITIONS * (1 - POSITIONS) / 2
-            ).ravel(),
-        )
+        ramp = np.linspace(0, 1, _GRAVITY_STEPS + 1)
+        on_joints = -skeleton.lumped(np.array(self.beam_load), 1)
+        in_spans = np.outer(load * skeleton.length**2, POSITIONS * (1 - POSITIONS) / 2)
+        gravity = self._loading(ramp, on_joints, span_moment=in_spans.ravel())
         _, sections, taken = self._march(state, gravity, detailed=True)
         # Hardening would hold up any load at all, at strains that mean nothing.
         if taken <= _GRAVITY_STEPS or self._section_histories(sections)["strain_ratio"].max() > 10:

@@ -108,9 +108,8 @@ class WallMode(Summarized):
     def oscillator(self) -> Unilateral:
         """The oscillator that is identified from the `pushover`."""
         q, force = (values[1:] for values in self.pushover)
-        return identify(
-            1 / self.frequency, self._damping, q, force / q / (2 * np.pi * self.frequency) ** 2
-        )
+        stiffness_left = force / q / (2 * np.pi * self.frequency) ** 2
+        return identify(1 / self.frequency, self._damping, q, stiffness_left)
 
     @cached_property
     def _threshold(self) -> Floats:

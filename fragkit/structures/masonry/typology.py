@@ -60,9 +60,8 @@ class Typology(Summarized):
             return self._drawn(rng.random((count, size)))
         if method == "latin":
             return self._drawn(qmc.LatinHypercube(size, seed=rng).random(count))
-        return self._drawn(
-            qmc.Sobol(size, bits=50, seed=rng).random_base2((count - 1).bit_length())[:count]
-        )
+        sobol = qmc.Sobol(size, bits=50, seed=rng).random_base2((count - 1).bit_length())
+        return self._drawn(sobol[:count])
 
     def _drawn(self, quantiles: Floats) -> list[MasonryWall]:
         with checks.unquestioned():  # The tails of a distribution may reach anywhere.

@@ -112,9 +112,8 @@ class MasonryWall(WallDescription, Summarized, Structure):
         self, records: Packed, scales: Floats, demand: str
     ) -> tuple[dict[str, Floats], list[Path]]:
         first = self._first
-        peaks, paths = first.oscillator.demand_paths(
-            records, scales * abs(first.participation), "displacement"
-        )
+        modal_scales = scales * abs(first.participation)
+        peaks, paths = first.oscillator.demand_paths(records, modal_scales, "displacement")
         drops = [Path(step, self._drop(np.maximum.accumulate(np.abs(q)))) for step, q in paths]
         return {"frequency_drop": self._drop(peaks["displacement"])}, drops
 

@@ -92,9 +92,8 @@ class Coulomb(Oscillator):
 
     def _force(self, u: Floats, v: Floats, z: Floats, ground: Floats) -> Floats:
         spring, limit = self.omega**2 * u, self.friction * G
-        return spring + np.where(
-            v == 0, np.clip(-ground - spring, -limit, limit), limit * np.sign(v)
-        )
+        holding, sliding = np.clip(-ground - spring, -limit, limit), limit * np.sign(v)
+        return spring + np.where(v == 0, holding, sliding)
 
     def _first_step(self) -> Floats | float:
         return super()._first_step() / 3

@@ -124,9 +124,8 @@ class Oscillator(Structure):
                 runs = Runs(*motions, these._constants(step), substeps, trace)
                 peaks[:, alike] = these._peaks(runs)
                 if traces is not None:
-                    traces.update(
-                        (n, Path(step[i], trace[i, : ends[i]])) for i, n in enumerate(alike)
-                    )
+                    for i, n in enumerate(alike):
+                        traces[n] = Path(step[i], trace[i, : ends[i]])
             return by_run.for_records(group)._longest_step(peaks[:, group], pga[group])
 
         refine(run, dt, by_run._first_step())

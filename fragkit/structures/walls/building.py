@@ -135,11 +135,8 @@ class WallBuilding(Summarized, OneRunAtATime):
 
     def _histories(self, record: Record) -> dict[str, Path]:
         run = self.respond(record)
-        paths = (
-            run.story_damage.max(axis=0),
-            *run.story_damage,
-            run.displacement[self._model.story.argmax()],
-        )
+        roof = run.displacement[self._model.story.argmax()]
+        paths = run.story_damage.max(axis=0), *run.story_damage, roof
         return {
             name: Path(run.time[1], x) for name, x in zip(self.demand_names(), paths, strict=True)
         }

@@ -138,11 +138,8 @@ class WallModel:
         # Central differences are stable up to a step of the shortest period over pi.
         longest = min(0.95 * self.periods[-1] / math.pi, self.periods[0] / _STEPS_PER_PERIOD)
         step, ground = subdivided(record, longest)
-        loads = [
-            model.ties + model.soil,
-            self._dashpots,
-            model.deformations.T * model.lengths * force,
-        ]
+        from_springs = model.deformations.T * model.lengths * force
+        loads = [model.ties + model.soil, self._dashpots, from_springs]
         inertia = np.diag(model.mass) + step / 2 * self._dashpots
         response = -np.linalg.solve(inertia, np.column_stack([*loads, model.mass * model.sways]))
         by = Dynamics(response.copy(), model.deformations / strain[:, None], step)
@@ -162,12 +159,8 @@ class WallModel:
     def transfer(self, hertz: Floats) -> Floats:
         """[spring, frequency]: its elastic shear or moment, per m/s² of harmonic shaking."""
         model, omega = self.sticks, 2 * np.pi * hertz[:, None, None]
-        dynamic = (
-            self._stiffness
-            + model.soil
-            + 1j * omega * self._dashpots
-            - omega**2 * np.diag(model.mass)
-        )
+        static = self._stiffness + model.soil
+        dynamic = static + 1j * omega * self._dashpots - omega**2 * np.diag(model.mass)
         u = np.linalg.solve(dynamic, -(model.mass * model.sways)[None, :, None])[..., 0]
         return self.cracking.rigidity[:, None] * (model.deformations @ u.T)
 

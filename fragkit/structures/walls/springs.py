@@ -30,10 +30,8 @@ class Backbones(NamedTuple):
 
     def slopes(self) -> tuple[Floats, Floats]:
         """The slopes of the middle line and of the last. The first line has a slope of 1."""
-        rise, run = (
-            self.ultimate_force - self.second_force,
-            self.ultimate_strain - self.second_strain,
-        )
+        rise = self.ultimate_force - self.second_force
+        run = self.ultimate_strain - self.second_strain
         return (self.second_force - 1) / (self.second_strain - 1), rise / run
 
     def equal_energy_force(self, strain: Floats) -> Floats:
