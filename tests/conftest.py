@@ -15,6 +15,15 @@ settings.register_profile(
 settings.load_profile("fragkit")
 
 
+def pytest_configure(config):
+    """Let the workers of `pytest -n` share the cores well. They start after this."""
+    if config.getoption("dist", "no") == "load":
+        # By default the tests are dealt out in long stretches, and one worker gets every lesson.
+        config.option.dist = "worksteal"
+        # The idle threads of a linear algebra library spin, and take the other workers' time.
+        os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+
 @pytest.fixture(scope="session")
 def samples():
     """Public files that belong to other people, and so are not kept in this repository."""

@@ -3,6 +3,7 @@
 import ast
 import re
 import unicodedata
+from functools import cache
 from pathlib import Path
 from urllib.parse import unquote
 
@@ -37,9 +38,14 @@ def letters(text):
     return re.sub(r"[^a-z0-9]", "", unicodedata.normalize("NFD", text).lower())
 
 
+@cache
+def prose_of(lesson):
+    return prose(read(lesson))
+
+
 def section(lesson, anchor):
     """The text under a heading, with its subsections."""
-    text = prose(read(lesson))
+    text = prose_of(lesson)
     for heading in re.finditer(r"(?m)^(#{2,3}) (.*)", text):
         if heading[2].replace(" ", "-") == unquote(anchor):
             rest = text[heading.end() :]
@@ -60,7 +66,7 @@ def test_it_has_the_terms_of_the_sources_and_of_the_field():
 @pytest.mark.parametrize("lesson", LESSONS)
 def test_it_has_each_abbreviation_that_a_lesson_introduces(lesson):
     main_text = re.sub(
-        r"\$.*?\$|`.*?`|\[doi:.*?\]|\]\(.*?\)", "", prose(read(lesson)), flags=re.DOTALL
+        r"\$.*?\$|`.*?`|\[doi:.*?\]|\]\(.*?\)", "", prose_of(lesson), flags=re.DOTALL
     )
     introduced = set(re.findall(r"\(\*?([A-Z]{2,})\*?\)", main_text))
     assert introduced - {term for term, _, _ in ROWS} == set()
