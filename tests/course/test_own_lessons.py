@@ -15,7 +15,7 @@ from fragkit.reports.parameter_files import read_parameters
 from fragkit.reports.results import kept_in, merged
 from fragkit.reports.running import locate, read
 
-slow = pytest.mark.slow
+pytestmark = pytest.mark.slow  # Each runs a lesson again.
 LEVELS = np.geomspace(0.02, 8, 25)
 RATES = 1e-4 * LEVELS**-2.0
 FLOORS = "pushover: push.csv\nmasses: [1e5, 1e5, 8e4]\nshape: [0.4, 0.75, 1]\nheight: 9\n"
@@ -60,7 +60,7 @@ def cloud(collapses):
     return table.to_csv(index=False)
 
 
-@pytest.mark.parametrize("collapses", [False, pytest.param(True, marks=slow)])
+@pytest.mark.parametrize("collapses", [False, True])
 def test_lesson_11_gives_its_readers_options_to_its_report(tmp_path, collapses):
     uploaded(tmp_path, "table", cloud(collapses))
     rows = zip(LEVELS, -np.expm1(-RATES), strict=True)
@@ -79,7 +79,6 @@ def test_lesson_11_gives_its_readers_options_to_its_report(tmp_path, collapses):
     assert "example is used" not in said
 
 
-@slow
 def test_lesson_11_stops_if_its_report_has_read_other_data(tmp_path):
     edits = {
         "read_results(table_file.path,": "read_results(fk.read_table(table_file.path).dropna(),"
@@ -88,7 +87,6 @@ def test_lesson_11_stops_if_its_report_has_read_other_data(tmp_path):
         run("11", {}, edits)
 
 
-@slow
 def test_lesson_11_takes_counts_and_a_file_of_one_site(tmp_path):
     counts = "".join(f"{a},{round(400 * ndtr(np.log(a / 0.6) / 0.4))},400\n" for a in (0.3, 0.6, 1))
     uploaded(tmp_path, "table", "PGA [g],failures,trials\n" + counts)
@@ -114,8 +112,8 @@ def describe(tmp_path, curve, lines):
     ("curve", "lines", "examples"),
     [
         ("falling", "hazard: site.csv\nmoderate_limit: 0.05\nmodeling_dispersion: 0.2", []),
-        pytest.param("rising", "years: 30\nlimits: [0.03, 0.1]", ["hazard"], marks=slow),
-        pytest.param("infilled", "hazard: high\nenergy_capacity: 80", ["hazard"], marks=slow),
+        ("rising", "years: 30\nlimits: [0.03, 0.1]", ["hazard"]),
+        ("infilled", "hazard: high\nenergy_capacity: 80", ["hazard"]),
     ],
 )
 def test_lesson_12_has_its_reports_numbers(tmp_path, curve, lines, examples):
@@ -136,7 +134,6 @@ ZONE = "zones: [{radius_km: 60, rate: 0.2, magnitudes: [5, 7.2]}]"
 FAULT = "{distance_km: 6, magnitude: 7, rate: 0.004}"
 
 
-@slow
 @pytest.mark.parametrize(
     ("curve", "sources"),
     [
@@ -164,7 +161,6 @@ def test_lesson_13_has_its_reports_numbers(tmp_path, curve, sources):
     assert alone["results"] == written
 
 
-@slow
 def test_lesson_11_on_public_files(tmp_path, samples):
     uploaded(tmp_path, "table", (samples / "fragility/damage_data.csv").read_text())
     uploaded(tmp_path, "hazard", (samples / "hazard/hazard_curve-mean-PGA_22087.csv").read_text())

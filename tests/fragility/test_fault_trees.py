@@ -92,7 +92,9 @@ def test_random_trees_agree_with_the_sum_over_every_state(seed, rho):
 
 
 @pytest.mark.parametrize(("outer", "inner"), [(0, 0.8), (0.3, 0.7), (0.4, 1), (0, 0.999)])
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize(
+    "seed", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in range(1, 5))]
+)
 def test_correlated_groups_whose_members_feed_other_gates_agree_with_simulation(seed, outer, inner):
     rng, count = np.random.default_rng(seed), 200_000
     parts, matrix = random_elements(rng, 7), np.full((7, 7), float(outer))

@@ -15,7 +15,9 @@ def log_ratios(target, count, seed):
     return np.log([fk.spectrum(record, PERIODS).psa / target(PERIODS) for record in suite])
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(
+    "seed", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in range(1, 3))]
+)
 def test_motions_follow_the_median_and_the_scatter(seed):
     ratios = log_ratios(TARGET, 250, seed)
     assert np.abs(np.exp(np.median(ratios, axis=0)) - 1).max() < 0.1

@@ -13,7 +13,9 @@ from fragkit.regions.scenario import draw_reaching
 RATIOS = [0.02, 0.1, 0.3, 0.6, 1]
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(
+    "seed", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in range(1, 3))]
+)
 def test_laquila_has_the_reference_values(aquila, seed):
     for shaking, models, exact, expected in [
         (aquila.shaking, aquila.exact, True, (11_865, 84)),

@@ -76,6 +76,7 @@ def test_laplaces_method_agrees_with_a_grid_and_has_the_right_gradient():
     assert gradient == pytest.approx(slopes, abs=0.002)
 
 
+@pytest.mark.slow
 def test_simulated_surveys_give_their_beta_and_honest_intervals(aquila):
     """A quick part of the benchmark. The limits are three standard errors from 90%."""
     scores = surveys.scores(aquila.shaking, 0.5, aquila.exposure.query("`class` < 'B'"), 100)

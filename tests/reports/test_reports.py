@@ -113,7 +113,10 @@ def test_a_stored_result_is_reproduced(tmp_path):
 @pytest.mark.parametrize(
     "settings",
     [
-        "structure=coulomb method=ida im=SA(1) hazard=none motions=simulated records=20",
+        pytest.param(
+            "structure=coulomb method=ida im=SA(1) hazard=none motions=simulated records=20",
+            marks=pytest.mark.slow,
+        ),
         "structure=bilinear period=0.5 damping=0.05 yield_displacement=0.01 hardening=-0.1 "
         "limits=0.03,0.06 method=cloud motions=simulated records=100",
     ],

@@ -80,8 +80,9 @@ def test_real_buildings_are_seldom_questioned():
     assert np.mean([bool(question(*each)) for each in stock(60, seed=1)]) <= 0.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SLIPS)
-@pytest.mark.parametrize("each", [10, pytest.param(100, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("each", [10, 100])
 def test_a_slip_is_questioned_and_named(name, each):
     *slip, words, least = SLIPS[name]
     named = [words in question(*building, slip) for building in stock(each, seed=2)]

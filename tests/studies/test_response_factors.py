@@ -75,7 +75,9 @@ def test_sorting_gives_the_median_of_the_larger_of_two(result):
     assert np.log(ratios) == pytest.approx([0, 0] + [shift] * 6 + [-shift] * 6, abs=0.01)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(
+    "seed", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in range(1, 4))]
+)
 def test_stronger_walls_raise_the_median(seed):
     stronger = replace(BUILDING, concrete_strength=60e6)
     thicker = replace(

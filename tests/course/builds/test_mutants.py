@@ -4,6 +4,8 @@ import ast
 import re
 from copy import deepcopy
 
+import pytest
+
 from fragkit.course.answers import ANSWERS
 from fragkit.course.exercises import try_function
 
@@ -129,6 +131,7 @@ CONFUSED = [
 ]
 
 
+@pytest.mark.slow
 def test_only_equivalent_mutants_pass(name, solutions, defined):
     build, tried = ANSWERS[name](), mutants(solutions[name][0])
     passing = [
