@@ -80,8 +80,7 @@ class Explorer(ABC):
     def set(self, **values: Any) -> None:
         """Move controls from code, as in ``explorer.set(period=1.5)``."""
         for name, value in values.items():
-            if name not in self.controls:
-                raise checks.unknown("control", name, self.controls)
+            checks.one_of("control", name, self.controls)
             control = self.controls[name]
             if hasattr(control, "max"):  # A slider would clip the value in silence.
                 checks.number(name, value, *getattr(control, "allowed", (control.min, control.max)))
@@ -137,6 +136,10 @@ class Explorer(ABC):
         polygon = self._artist(ax.fill, [], [], **look)
         polygon.set_xy(np.column_stack([x, y]))
         return polygon
+
+    def _band(self, ax: Axes, x: Floats, lower: Floats, upper: Floats, **look: Any) -> None:
+        """Shade a moving band between two curves."""
+        self._fill(ax, np.append(x, x[::-1]), np.append(lower, upper[::-1]), lw=0, **look)
 
     def _stairs(self, ax: Axes, heights: ArrayLike, edges: Floats) -> None:
         """Draw a moving histogram."""

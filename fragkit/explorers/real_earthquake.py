@@ -108,8 +108,7 @@ class StationExplorer(Explorer):
         shaking, curve, (lower, upper) = self._fitted(above, east, west)
         self._dots.set_array(deviation := shaking.log_deviation)
         self._scatter(self._map, shaking.stations[["x_km", "y_km"]], [14], c=BLUE, marker="^")
-        around = np.append(_PGA, _PGA[::-1]), np.append(lower, upper[::-1])
-        self._fill(self._curves, *around, color=BLUE, alpha=0.25, lw=0)
+        self._band(self._curves, _PGA, lower, upper, color=BLUE, alpha=0.25)
         self._plot(self._curves, _PGA, curve(_PGA), color=BLUE, label="fit, with its 90% band")
         low, high = np.interp(pga, _PGA, lower), np.interp(pga, _PGA, upper)
         self._plot(self._curves, pga, [low, high], "_-", color=RED, ms=9)
@@ -161,9 +160,8 @@ class ReplayExplorer(Explorer):
 
     def _update(self, moved: float, magnitude: float) -> str:
         outline = self._quake.outline_km + moved * _STRIKE
-        shaking = replace(self._quake, outline_km=outline, magnitude=magnitude).shaking(
-            self._places
-        )
+        quake = replace(self._quake, outline_km=outline, magnitude=magnitude)
+        shaking = quake.shaking(self._places)
         damage = scenario_damage(shaking, self._curves, self._exposure, 500, seed=self._seed)
         reached = damage.reaching(damage.states[0])
         self._dots.set_array(shaking.median)

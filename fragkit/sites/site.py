@@ -257,8 +257,7 @@ class Site(Summarized):
         count = len(self._labels)
         if isinstance(source, int | np.integer) and -count <= source < count:
             return int(source) % count
-        if source not in self._labels:
-            raise checks.unknown("source", source, self._labels)
+        checks.one_of("source", source, self._labels)
         return self._labels.index(str(source))
 
     def _table(self, **columns: Floats) -> pd.DataFrame:
@@ -267,11 +266,8 @@ class Site(Summarized):
         return pd.DataFrame({"source": source, **where, **columns})
 
     def _summary(self) -> dict[str, object]:
-        model = (
-            {"model": "a function"}
-            if callable(self.model)
-            else {"model": self.model, "Vs30 [m/s]": self.vs30}
-        )
+        published = {"model": self.model, "Vs30 [m/s]": self.vs30}
+        model = {"model": "a function"} if callable(self.model) else published
         sources = {label: str(each) for label, each in zip(self._labels, self.sources, strict=True)}
         return sources | model | {"use": "a teaching model, and no basis for design"}
 

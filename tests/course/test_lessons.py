@@ -145,7 +145,7 @@ def test_a_lesson_has_its_parts(name):
     route = [LESSONS[number] for number in (*range(11), 14, 11, 12, 13, 15)] + ["capstone"]
     position = route.index(name)
     assert set(route[max(position - 1, 0) : position + 2]) - {name} <= links <= set(route)
-    assert position or links == set(LESSONS[1:])
+    assert position or links == set(route[1:])
 
 
 @pytest.mark.parametrize("name", LESSONS)

@@ -71,10 +71,10 @@ class Assessment(ABC):
 
     def __post_init__(self) -> None:
         for name in filter(self.own, self.FILES):
-            if not os.path.exists(os.path.expanduser(file_of(value := getattr(self, name)))):
-                raise InputError(
-                    f"{checks.unknown(name, value, self.FILES[name])} (or give a file that exists)"
-                )
+            value = getattr(self, name)
+            if not os.path.exists(os.path.expanduser(file_of(value))):
+                unknown = checks.unknown(name, value, self.FILES[name])
+                raise InputError(f"{unknown} (or give a file that exists)")
         idle = [name for name in HAZARD_ARGUMENTS.values() if getattr(self, name)]
         if idle and not self.own("hazard"):
             raise InputError(f"{idle[0]} describes a hazard file; set hazard to its path")
@@ -189,9 +189,8 @@ class Assessment(ABC):
             try:
                 return self.site_model.hazard(name).to(unit)
             except InputError as error:
-                raise InputError(
-                    f"the site gives no hazard in {self.measure}: {error}", error.code
-                ) from None
+                cause = f"the site gives no hazard in {self.measure}: {error}"
+                raise InputError(cause, error.code) from None
         if not self.own("hazard"):
             if name != "PGA":
                 raise InputError(

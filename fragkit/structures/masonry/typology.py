@@ -11,7 +11,7 @@ import numpy as np
 from fragkit import _checks as checks
 from fragkit._checks import Floats
 from fragkit._display import Summarized
-from fragkit.errors import InputError
+from fragkit.errors import InputError, errors_begin_with
 from fragkit.structures.masonry.wall import MasonryWall
 
 _METHODS = ("latin", "sobol", "random")
@@ -55,15 +55,13 @@ class Typology(Summarized):
         from scipy.stats import qmc  # Slow to load, so only when it is needed.
 
         count, rng, size = checks.whole("count", count, 1), checks.generator(seed), len(self.laws)
-        if method not in _METHODS:
-            raise checks.unknown("method", method, _METHODS)
+        checks.one_of("method", method, _METHODS)
         if method == "random" or not size:
             return self._drawn(rng.random((count, size)))
         if method == "latin":
             return self._drawn(qmc.LatinHypercube(size, seed=rng).random(count))
-        return self._drawn(
-            qmc.Sobol(size, bits=50, seed=rng).random_base2((count - 1).bit_length())[:count]
-        )
+        sobol = qmc.Sobol(size, bits=50, seed=rng).random_base2((count - 1).bit_length())
+        return self._drawn(sobol[:count])
 
     def _drawn(self, quantiles: Floats) -> list[MasonryWall]:
         with checks.unquestioned():  # The tails of a distribution may reach anywhere.
@@ -77,10 +75,8 @@ class Typology(Summarized):
         for row in range(len(quantiles)):
             drawn: dict[str, Any] = {name: float(column[row]) for name, column in columns.items()}
             drawn |= {n: int(drawn[n]) for n in ("stories", "bays") if drawn.get(n, 0.5) % 1 == 0}
-            try:
+            with errors_begin_with("the typology gave an impossible building:"):
                 walls.append(MasonryWall(**self.fixed | drawn))
-            except InputError as error:
-                raise InputError(f"the typology gave an impossible building: {error}") from None
         return walls
 
     def _summary(self) -> dict[str, object]:

@@ -9,7 +9,7 @@ import numpy as np
 from fragkit import _checks as checks
 from fragkit._checks import Floats
 from fragkit._display import Summarized
-from fragkit.errors import InputError
+from fragkit.errors import InputError, errors_begin_with
 from fragkit.structures.oscillators.oscillator import Oscillator
 
 
@@ -36,8 +36,7 @@ class Population(Summarized):
         self.laws = {name: checks.law(name, law) for name, law in laws.items()}
         known = [part.name for part in fields(cast(Any, oscillator)) if part.init]
         for name in laws:
-            if name not in known:
-                raise checks.unknown(f"parameter of {type(oscillator).__name__}", name, known)
+            checks.one_of(f"parameter of {type(oscillator).__name__}", name, known)
         # A distribution in the wrong unit shows in its median. Its tails may reach anywhere.
         medians = {name: float(law.ppf(0.5)) for name, law in self.laws.items()}
         with checks.unquestioned(but=medians), suppress(InputError):
@@ -66,13 +65,9 @@ class Population(Summarized):
 
     def _member(self, members: Oscillator, row: int) -> Oscillator:
         values = {name: float(getattr(members, name)[row]) for name in self.laws}
-        try:
-            with checks.unquestioned():
-                return replace(self.oscillator, **values)
-        except InputError as error:
-            raise InputError(
-                f"a distribution of the population gave an impossible value: {error}"
-            ) from None
+        impossible = "a distribution of the population gave an impossible value:"
+        with errors_begin_with(impossible), checks.unquestioned():
+            return replace(self.oscillator, **values)
 
     def _summary(self) -> dict[str, object]:
         ranges = {
