@@ -133,6 +133,10 @@ class _Label(str):
 
     pandas hands a name on through arithmetic, so ``runs.im / G`` still calls itself m/s2. What
     the name remembers goes wherever the name goes, and shows that the numbers are others now.
+
+    That holds only for a column that comes straight from fragkit's tables. A change is not seen
+    after ``filter``, ``melt`` or ``read_csv``, in a series that the user named, or in only some
+    rows.
     """
 
     numbers: pd.Series
