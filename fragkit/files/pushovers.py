@@ -69,6 +69,10 @@ def read_pushover(
     OpenSees. Every row is kept, and a push in the negative direction is turned positive. A warning
     quotes any column or line that might matter and was not used.
 
+    A warning also names a row that jumps as a failed step does, and a curve that is headed as the
+    equivalent oscillator's. A plain ``ton`` is refused. If OpenSees's recorders hold the time, the
+    sum of the reactions must follow that load factor.
+
     Parameters
     ----------
     length_unit, force_unit

@@ -29,6 +29,8 @@ def read_table(path: str | os.PathLike[str], sheet: str | None = None) -> pd.Dat
     Titles, comments, empty rows and an unnamed index are left out. `sheet` names one of several
     sheets.
 
+    A ``1.100`` among whole numbers is read as 1.1, with a warning.
+
     Returns
     -------
     pandas.DataFrame

@@ -95,6 +95,10 @@ class Earthquake(Summarized):
         ln IM is normal, with the model's mean at R_JB, and the covariance
         tau² + phi² exp(-3 h / range_km) between places that are h km apart.
 
+        A place over 1,500 km away is refused, which catches meters, and swapped degrees in most
+        regions. So are two stations within 50 m. Each record, and the mean of all, is set against
+        what the model and the other stations predict.
+
         Parameters
         ----------
         places

@@ -23,6 +23,9 @@ def fit_survey(
     All classes are fitted together, since they felt the same shaking. The likelihood is that of
     Bodenmann, Baker and Stojadinović, taken by place, and integrated by Laplace's method.
 
+    Names match in any letter case, and codes without their leading zeros. Bands come from the
+    likelihood's curvature.
+
     Parameters
     ----------
     counts

@@ -27,6 +27,8 @@ def read_fragility(path: str | os.PathLike[str]) -> dict[str, FragilityModel]:
     Each model's ``details`` keep what else the file said, so that writing it again loses nothing.
     A warning names whatever could change a curve and was not used.
 
+    A truncated curve of pelicun's is tabulated within 0.0001.
+
     Returns
     -------
     dict of FragilityModel
@@ -70,6 +72,11 @@ def write_fragility(
     ``"json"`` holds every kind of curve exactly. ``"nrml"`` is for OpenQuake, and tabulates any
     curve that is not lognormal. ``"pelicun"`` holds lognormal curves only. Those two convert to
     their own units, and warn of whatever they must rename or leave out. No format holds a band.
+
+    In those two, a model that was read from such a file keeps that file's measure, and a named
+    element is written as its curve. OpenQuake takes up to 75 ASCII letters, digits, ``_``, ``-``
+    and ``:`` in a state, and no ``#`` or quotation mark in an id. States that would become alike
+    are numbered, and such ids are refused.
     """
     if format not in _WRITERS:
         raise checks.unknown("format", format, _WRITERS)

@@ -40,6 +40,11 @@ def read_hazard(
     Each argument is needed only where the file does not say, and must not contradict it. A
     warning quotes whatever in the file could change the curve and was not used.
 
+    The settings ``imt``, ``investigation_time`` and ``units`` are used. The levels may run along a
+    row; without headings they come first, and a level of 0 is dropped. Bare levels from 0.005 or
+    less to 15 at most are taken in g, as the USGS's are. A whole number as `site` is a row, with a
+    warning if another row has it as a name. PGA does not count as a period to interpolate from.
+
     Parameters
     ----------
     measure

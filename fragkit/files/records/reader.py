@@ -46,6 +46,11 @@ def read_records(
     download are passed over with a warning. Any other file that cannot be read stops the call, so
     that no record goes missing unnoticed.
 
+    Hidden files are passed over in silence. Series may stand side by side, each beside its own
+    times, and may differ in length. A warning questions values that never change sign, an
+    uncorrected record, a peak over 5% from a network's header, a PGA over 10 g or under 0.000001 g,
+    and a step over 0.1 s. Those bounds are assumed.
+
     Parameters
     ----------
     unit, dt

@@ -54,6 +54,11 @@ def read_results(
 ) -> Observations | dict[Any, Observations]:
     """Read a table of results, ready for ``.fit``.
 
+    A square matrix of demands needs a first column headed ``record`` or ``level``. A row or a curve
+    that sums up the others is left out with a warning. A warning also names a record that comes
+    twice at one level, demands of 0 or 9999, a cloud's runs that share the largest demand, and
+    drifts in percent against limits as ratios. An IDA that mixes studies is refused.
+
     Parameters
     ----------
     path
