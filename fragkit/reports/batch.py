@@ -45,6 +45,10 @@ def report_each(
     A case that fails does not stop the others. As in `report`, no input and no file of the user's
     is replaced.
 
+    A report that an earlier run left, whose case has since gone or failed, is kept and named. The
+    summary gives each ``probability`` its span in ``years``, and has the report's ``method`` and
+    ``examples``.
+
     Parameters
     ----------
     cases

@@ -1,4 +1,8 @@
-"""Parameters from a YAML or TOML file."""
+"""Parameters from a YAML or TOML file.
+
+YAML that holds a site must be UTF-8 or UTF-16, and its indentation counts. A site in a file of its
+own may leave out the line ``hazard:``.
+"""
 
 import re
 import tomllib

@@ -44,6 +44,10 @@ def report(
     Only untouched files of an earlier report in `folder` are replaced, and never an input. Those
     with no receipt are moved to a folder beside them. If the run fails, all stays as it was.
 
+    The run is refused before the kernel starts if a file of the user's has an output's name. The
+    exception is a curves.csv or fragility.json beside a notebook that is no template, since only
+    its run shows whether it keeps curves.
+
     Parameters
     ----------
     notebook

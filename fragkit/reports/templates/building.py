@@ -29,7 +29,14 @@ _HARMLESS_MISFIT = 0.1  # Assumed: a rate is seldom known better than this.
 
 
 class BuildingStudy(BuildingInputs):
-    """The runs, curves, rates and losses that the parameters give."""
+    """The runs, curves, rates and losses that the parameters give.
+
+    A first IDA of the whole pool places the stripes, at return periods of ten million years at the
+    most. It also gives the curve of a limit at which fewer than two stripes hold both failures and
+    survivals, or whose rate is under 3e-7 a year. A warning says if the records' median is off by
+    over 0.3 in ln SA, at any period, in the stripe that adds most to the rate of the heaviest
+    damage.
+    """
 
     @cached_property
     def traces(self) -> Demands:
