@@ -36,6 +36,12 @@ def analyze(
 ) -> Demands:
     """The peak demands on `structure` from every record of `suite`.
 
+    A function's exception stops the study at once, and so does a run that returns other demand
+    names than the rest. A checkpoint grows by chunks: one run of a function, 10 of a frame or a
+    wall building, 256 of a shear building, or about 1,000 of an oscillator or a masonry wall. If
+    its path is a folder, the file is checkpoint.jsonl inside it. If that file is deleted, replaced
+    or written to by another study, this one warns, goes on, and saves no more.
+
     Parameters
     ----------
     structure

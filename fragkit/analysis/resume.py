@@ -32,6 +32,10 @@ def verify_checkpoint(
     """Refuse `store` unless `function`, which `run` calls, still gives its runs.
 
     Runs that were lost, or that named their demands wrongly, are dropped, to be done again.
+
+    If a record's magnitude or distance has changed, its strongest run is compared too. Version 1
+    holds neither, so the function is called once on a record without them; if that changes the
+    result, one run of every record is compared.
     """
     before = store.new_settings
     store.keep_only(lambda finished: finished.converged)

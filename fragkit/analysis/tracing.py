@@ -72,6 +72,9 @@ def trace_ida(
     of collapse can be missed. Each record has levels of its own, so fit the result through
     `Demands.capacities`.
 
+    The search starts from the suite's median intensity. A record that stands at a PGA of 30 g
+    (assumed) is censored.
+
     Parameters
     ----------
     structure, im, executor, checkpoint, progress
