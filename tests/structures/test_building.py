@@ -259,6 +259,11 @@ def missed(level, by):
     ("level", "within"), [(1, 0.01), (3, 0.08), missed(10, "8.2%"), missed(18, "9.0%")]
 )
 def test_the_steel_frames_oscillator_has_the_frames_median(roofs, level, within):
+    """The last three ratios have standard errors of 2, 4 and 7 points.
+
+    The frame starts to yield at half the bilinear's yield displacement. The geometric means, which
+    the next test compares, differ there by +5.6%, +5.9% and 0.1%.
+    """
     ours, its = roofs[level]
     assert ours.median() == pytest.approx(its.median(), rel=within)
 
