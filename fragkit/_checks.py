@@ -169,6 +169,8 @@ def question(
 
     `advice` is a sentence for the case that none of them fits, or that the mistake is of another
     kind.
+
+    All such bounds in the package are assumed.
     """
     if not is_questioned(name):
         return False

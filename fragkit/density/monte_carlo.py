@@ -112,6 +112,8 @@ def monte_carlo(
     This is the reference of Dang, Le and Ray, section 4.2. Records are drawn, run and dropped a
     few at a time, so a suite from `boore` may hold millions.
 
+    The curve places a bin at the mean intensity of its runs, since the density slopes across it.
+
     Parameters
     ----------
     structure, intensity, threshold, im, demand, frames

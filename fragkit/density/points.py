@@ -69,6 +69,9 @@ def representative_points(laws: Any, count: int, *, seed: int = 0) -> Points:
     For a list they are Sobol points, scrambled by `seed`. Each has the probability of its Voronoi
     cell, and they are rearranged to lower their GF-discrepancy.
 
+    The probability of a Voronoi cell is found in the cube of quantiles, by quasi-random counting.
+    Before and after that, each point is moved along each axis to the middle of its own probability.
+
     Returns
     -------
     `Points`: their `values`, in the unit of each distribution, and their `probabilities`, which sum

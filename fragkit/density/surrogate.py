@@ -58,6 +58,11 @@ def surrogate_curve(
     predictions, turn each prediction into a probability, and the curve is their mean. Neither the
     curve nor the errors are assumed to be lognormal.
 
+    The weights are Gaussian, and take in the 15% of the runs that are nearest the threshold. The
+    errors are the leave-one-out ones of the nearest quarter. Runs that collapse or never move enter
+    by isotonic regression on the prediction. These settings were chosen by trial, on the two
+    oscillators of Dang, Le and Ray and five other cases.
+
     Parameters
     ----------
     structure, threshold, im, demand

@@ -71,6 +71,8 @@ def evolve_density(
 
     Each solution starts as a discrete delta, and moves at v = (x[k+1] - x[k]) / dt.
 
+    On a fine grid each pulse is narrow and the density is spiky, so `plots.density` merges cells.
+
     Parameters
     ----------
     time

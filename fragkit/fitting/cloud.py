@@ -66,6 +66,9 @@ def fit_cloud(
     It is lognormal, with median (threshold / b)^(1/c) and beta sqrt(sigma² + beta_capacity²) / c.
     If any run collapsed, it is a `CollapseMixture` instead. `fit_demand` gives b, c and sigma.
 
+    If the slope is below its own standard error, the band comes with a warning, and with under 10
+    runs it is refused. With `groups`, the band has Satterthwaite's degrees of freedom.
+
     Parameters
     ----------
     im, demand

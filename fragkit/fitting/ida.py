@@ -61,6 +61,9 @@ def fit_ida(
     Capacities that are nearly equal, as for an elastic limit in SA at the structure's own
     period, give a curve that is nearly a step.
 
+    Exactly equal capacities give a step with a warning if there are 10 or more, and are otherwise
+    refused.
+
     Parameters
     ----------
     capacities

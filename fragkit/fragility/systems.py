@@ -33,6 +33,9 @@ _GRID = 400  # Beyond so many intensities, a system of several correlations is i
 def series(parts: Iterable[Curve], correlation: float) -> System:
     """The system that fails when any part does: Eqs. 15 and 16 of Tanaka and others.
 
+    If a is correlated more with b and with c than those are with each other, no common factor gives
+    that, and the system is refused.
+
     Parameters
     ----------
     parts

@@ -39,6 +39,9 @@ def fit_joint(
 ) -> "JointModel":
     """A multivariate lognormal model of the demands, at any intensity of a study.
 
+    Runs are sorted into kinds by which of their demands are 0. A kind's probability is its fraction
+    of the stripe or, in a regression, a multinomial logistic in ln(im).
+
     Parameters
     ----------
     im

@@ -24,6 +24,10 @@ def artificial_motions(
     under an envelope, then have their amplitudes corrected until its response spectrum follows
     that one, from 4 `dt` to a quarter of the duration. Record i depends only on i and the seed.
 
+    The amplitudes are corrected six times, at 48 periods. After each round the peaks are cut, or
+    the highest sample is raised, to give exactly the PGA. The envelope, and the correlation between
+    the periods of a drawn spectrum, are assumed.
+
     Returns
     -------
     Suite

@@ -89,6 +89,10 @@ def boore(
 ) -> Suite:
     """`count` simulated records, each drawn when it is used, so a large suite takes no memory.
 
+    The noise lasts twice the duration of shaking, under a Saragoni-Hart window. It is padded on
+    both sides by the source duration, or by 2 s if that is longer. The pads stay in the record,
+    which is why it starts quietly.
+
     Parameters
     ----------
     magnitude, distance_km

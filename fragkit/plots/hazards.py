@@ -42,6 +42,9 @@ def hazard(site: Hazard, *, ax: Axes | None = None, label: str | None = None, **
 def risk(result: Risk, *, ax: Axes | None = None, label: str | None = None) -> Axes:
     """Where the annual rate comes from. The area under the line is the rate, less its tail.
 
+    The hazard's slope is taken from a spline through its points, so that the line is smooth. No
+    number uses that spline.
+
     Returns
     -------
     Axes

@@ -43,6 +43,9 @@ def annual_loss(L: Floats, ending: Floats) -> float:
 def damage_rates(model: Sequence[Curve], hazard: Hazard) -> pd.DataFrame:
     """How often each state of a `FragilityModel`, or of a list of curves, occurs at a site.
 
+    Where curves cross, the worse state governs. A warning says so only if that moves a probability
+    by 0.01 or a rate by 1%.
+
     Returns
     -------
     A table with a row for each state, in events a year. ``exceedance_rate`` counts those that reach

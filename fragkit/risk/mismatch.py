@@ -34,6 +34,9 @@ def open_rates(
 
     Above, that is at most (1 - P(a_max)) H(a_max). Below, it is estimated by extending the hazard
     curve. A warning is given if either is over 5% of `annual_rate`. `factor` is the `unit_factor`.
+
+    A tabulated curve counts as 0 below its first point, so the most that it could add there is open
+    too.
     """
     levels, rates = hazard.im * factor, hazard.annual_rate
     first, last = curve.support()

@@ -58,6 +58,11 @@ def response_factors(
     loses a story. Both strains are then the drawn building's, while S and V_e stay the median
     model's. F4 is the geometric mean over those runs.
 
+    The median model would not do in place of those buildings. It has no story that is weak by
+    chance, and so leaves the building's median 9% to 18% too high. The elastic force uses a power
+    spectrum that is compatible with the target, the full transfer function, and Vanmarcke's peak
+    factor.
+
     Parameters
     ----------
     building

@@ -83,6 +83,11 @@ def test_real_buildings_are_seldom_questioned():
 @pytest.mark.parametrize("name", SLIPS)
 @pytest.mark.parametrize("each", [10, pytest.param(100, marks=pytest.mark.slow)])
 def test_a_slip_is_questioned_and_named(name, each):
+    """The share depends on the kind of building.
+
+    Weights in N are named in 53% of the concrete walls and 36% of the braced frames. Millimeters
+    as cm are named in nearly all bare frames, 45% of the infilled frames and 19% of the masonry.
+    """
     *slip, words, least = SLIPS[name]
     named = [words in question(*building, slip) for building in stock(each, seed=2)]
     assert np.mean(named) >= least

@@ -28,6 +28,9 @@ def fit_backbone(curve: Capacity) -> Backbone:
     """The closest backbone that keeps the curve's peak, and its area on each side of the cap.
 
     If that one misses the curve's plateau, the result is the closest that keeps the plateau too.
+
+    A plateau is kept level, so a sloping one is kept at its median. The yield force is raised to
+    the plateau if it was lower.
     """
     if curve.shear[-1] > (1 - _LEAST_FALL) * curve.peak:
         return _up_to_cap(curve, len(curve.shear) - 1)

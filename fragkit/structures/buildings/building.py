@@ -143,6 +143,10 @@ class Building(Summarized, Structure):
         (2006). With a ductility of 2 or less those are out of order, so they are evenly spaced
         instead. If the building `has_plateau`, the middle two are at the peak and at the foot of
         the drop (assumed). If the curve falls, ``"collapse"`` follows, as an infinite limit.
+
+        With a plateau, the extensive limit is kept between 1.5 times the displacement at the peak
+        and midway from the peak to the complete limit. That one is at collapse, if collapse comes
+        before u_u.
         """
         collapse = {"collapse": math.inf} if self.backbone.falls else {}
         return dict(zip(STATES, self._limits_and_rule()[0], strict=True)) | collapse

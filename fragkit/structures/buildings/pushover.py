@@ -45,6 +45,10 @@ def from_pushover(
     Drifts, a strength, a period or masses that are unlikely for the height give a warning, which
     names the wrong units that would explain them.
 
+    A curve with no point at rest is traced back along its first slope, with a warning, if that
+    clearly misses the origin. Warnings also say when the fitted yield may be cracking, and when
+    strength returns after it was lost.
+
     Parameters
     ----------
     roof_displacement, base_shear

@@ -58,6 +58,9 @@ class ShearBuilding(Summarized, Structure):
     - ``"residual_drift"``, the largest ratio in any story at the run's end;
     - ``"roof_displacement"``, in m.
 
+    The steps are central differences, of at most 5 ms, 1/128 of the first period and a sixteenth of
+    the shortest.
+
     Parameters
     ----------
     masses, story_heights, stiffness, strength

@@ -26,6 +26,10 @@ from fragkit.structures.response import Path
 class ConcreteSection:
     """A reinforced rectangle.
 
+    Wang, Wu and Wang divide by the "sectional area". The bars' area is used here, to go with their
+    yield stress. In their frame, the gross section would make each CPS and each matched limit 100
+    times smaller, and change no probability.
+
     Parameters
     ----------
     depth, width

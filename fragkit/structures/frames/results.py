@@ -131,6 +131,8 @@ class Pushover(Summarized, SectionHistories):
 class Energies(Summarized):
     """The five energies at each step, J. The input is the sum of the other four.
 
+    They are absolute, and each is integrated by trapezoids from its own definition.
+
     Attributes
     ----------
     input

@@ -93,6 +93,12 @@ class SteelFrame(Frame):
     Its demands are the peak drift ratios ``"drift"`` (of any story) and ``"drift_1"``,
     ``"drift_2"`` ..., ``"roof_displacement"`` in m, and ``"floor_acceleration"`` in m/s².
 
+    Joints are rigid, and drift comes from each floor's mean displacement. A section is a linear
+    spring while the steel is linear to 0.05%. A step ends when the sections' unbalance is under
+    1e-4 of their capacity. One that takes over 12 iterations is halved, down to 1/256, and after
+    that the run has not converged. There is no residual drift, since the free vibration that it
+    needs would slow every run.
+
     Parameters
     ----------
     story_heights, bay_widths

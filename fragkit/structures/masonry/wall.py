@@ -55,6 +55,11 @@ class MasonryWall(WallDescription, Summarized, Structure):
     `Unilateral` oscillator is identified from that push. It cannot fail out of its plane.
     Its demand is ``"frequency_drop"``, a ratio: 0.15 is slight damage, and 0.3 is moderate.
 
+    Each floor's mass is spread over the band under it. Of the first eight modes, those with 1% of
+    the mass sideways are kept. A mode is imposed on the strains of self-weight, whose own damage is
+    taken to be in the modulus already. Past cracking, a point's stress falls exponentially toward
+    half (assumed). The oscillator is fitted up to a drop in frequency of 50% or more.
+
     Parameters
     ----------
     stories, bays

@@ -52,6 +52,11 @@ class Deteriorating(Oscillator):
 
     Its demands are ``"displacement"``, the peak in m, and ``"ductility"``, that peak over u_y.
 
+    The four modes of deterioration share one energy capacity and an exponent of 1. The unloading
+    stiffness deteriorates at each reversal, and the rest at each zero of the force. Reloading
+    passes through the last point of unloading when that path is the stiffer. A step is at most 1/64
+    of the period, and 0.01 s.
+
     Parameters
     ----------
     period

@@ -34,6 +34,9 @@ class WallBuilding(Summarized, OneRunAtATime):
     Its demands are ``"damage"`` (of the worst story), ``"damage_1"``, ``"damage_2"`` ..., each
     of which reaches 1 when the story's last wall fails, and ``"roof_displacement"`` in m.
 
+    A spring unloads at a slope that falls as the root of its peak. Time steps are central
+    differences, within their limit of stability and a 64th of the period.
+
     Parameters
     ----------
     story_heights
