@@ -16,7 +16,9 @@ LESSONS = sorted(path.stem for path in NOTEBOOKS.glob("[0-9]*.ipynb"))
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
-    return book.write_book(tmp_path_factory.mktemp("book"), progress=False).parent
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delenv("MPLBACKEND", raising=False)  # With the tests' backend, no plot would show.
+        return book.write_book(tmp_path_factory.mktemp("book"), progress=False).parent
 
 
 @pytest.fixture(scope="module")
@@ -185,6 +187,7 @@ def test_a_deck_steps_through_slides_that_fit_and_prints_each_on_a_page(visit, n
     page = visit(f"{name}_slides", viewport={"width": 1280, "height": 720})
     count = page.locator("section").count()
     assert 15 <= count <= 30 and page.locator(".explorer canvas").count() >= 1
+    assert page.locator(".picture figure img").count() >= 1
     for number in range(1, count + 1):
         slide = page.locator("section:visible")
         assert f"{number} / {count}" in slide.locator("footer").inner_text()
